@@ -30,7 +30,7 @@ var ErrInvalid = errors.New("invalid ristretto255 element")
 // the lengths disagree or a key is the zero Scalar.
 func HashMul[Out ~[Size]byte](out []Out, msgs [][]byte, keys ...Scalar) {
 	checkBatch(len(out), len(msgs), keys)
-	hashMulCircl(out, msgs, keys)
+	hashMul(out, msgs, keys)
 }
 
 // Mul sets out[i] to the encoding of the element in[i] raised to its key. out
@@ -41,11 +41,14 @@ func HashMul[Out ~[Size]byte](out []Out, msgs [][]byte, keys ...Scalar) {
 // lengths disagree or a key is the zero Scalar.
 func Mul[Out, In ~[Size]byte](out []Out, in []In, keys ...Scalar) error {
 	checkBatch(len(out), len(in), keys)
-	return mulCircl(out, in, keys)
+	return mul(out, in, keys)
 }
 
 // Path names the arithmetic in use: "avx512-ifma" or "circl".
 func Path() string {
+	if useVector {
+		return "avx512-ifma"
+	}
 	return "circl"
 }
 

@@ -1,0 +1,110 @@
+//go:build !purego
+
+package ristretto
+
+import (
+	"crypto/sha512"
+	"encoding/binary"
+	"math/bits"
+)
+
+// expand_message_xmd (RFC 9380, section 5.3.1) gives 64 bytes in two hashes:
+//
+//	b0 = SHA-512(128 zero bytes || msg || 0, 64, 0 || Domain || len(Domain))
+//	b1 = SHA-512(b0 || 1 || Domain || len(Domain))
+const (
+	domainPrime = Domain + string(rune(len(Domain)))
+	b0Suffix    = "\x00\x40\x00" + domainPrime
+	b1Suffix    = "\x01" + domainPrime
+
+	// maxLastBlock leaves room for SHA-512's padding: a byte and a 128-bit length.
+	maxLastBlock = sha512.BlockSize - 1 - 16
+	// maxShortMessage is the longest message whose b0 takes one block after the
+	// zeros.
+	maxShortMessage = maxLastBlock - len(b0Suffix)
+)
+
+// sha512IV is the initial hash value of FIPS 180-4, section 5.3.5.
+var sha512IV = [8]uint64{
+	0x6a09e667f3bcc908, 0xbb67ae8584caa73b, 0x3c6ef372fe94f82b, 0xa54ff53a5f1d36f1,
+	0x510e527fade682d1, 0x9b05688c2b3e6c1f, 0x1f83d9abfb41bd6b, 0x5be0cd19137e2179,
+}
+
+// An expander runs expand_message_xmd on eight messages at once. It needs init
+// before use.
+type expander struct {
+	initial    [8]vector // SHA-512's state at the start
+	afterZeros [8]vector // and after a block of zeros
+	state      [8]vector
+	b0Block    [16]vector
+	b1Block    [16]vector // b0, then eight words that never change
+}
+
+func (x *expander) init() {
+	for lane := range lanes {
+		for i, word := range sha512IV {
+			x.initial[i][lane] = word
+		}
+		setLastBlock(&x.b1Block, lane, 0, make([]byte, sha512.Size), b1Suffix)
+	}
+	x.afterZeros = x.initial
+	sha512Block(&x.afterZeros, new([16]vector))
+}
+
+// expand sets lane i of out to the two halves of the expansion of msgs[i]. Lanes
+// past the end of msgs get values of no meaning. Only the messages' lengths
+// affect its timing.
+func (x *expander) expand(out *[2]element, msgs [][]byte) {
+	for lane, msg := range msgs {
+		if len(msg) <= maxShortMessage {
+			setLastBlock(&x.b0Block, lane, sha512.BlockSize, msg, b0Suffix)
+		}
+	}
+	b0 := (*[8]vector)(x.b1Block[:])
+	*b0 = x.afterZeros
+	sha512Block(b0, &x.b0Block)
+	for lane, msg := range msgs {
+		if len(msg) > maxShortMessage {
+			setLongB0(b0, lane, msg)
+		}
+	}
+
+	x.state = x.initial
+	sha512Block(&x.state, &x.b1Block)
+
+	// SHA-512 writes its words big-endian, and the map reads them little-endian.
+	swap := bits.ReverseBytes64
+	for half := range out {
+		w := x.state[4*half:][:4]
+		for lane := range lanes {
+			out[half].setLane(lane, swap(w[0][lane]), swap(w[1][lane]), swap(w[2][lane]), swap(w[3][lane]))
+		}
+	}
+}
+
+// setLastBlock fills one lane of block with data, suffix and the padding of a
+// hash that has already taken hashed bytes. data and suffix together must not
+// exceed maxLastBlock.
+func setLastBlock(block *[16]vector, lane, hashed int, data []byte, suffix string) {
+	var b [sha512.BlockSize]byte
+	n := copy(b[:], data)
+	n += copy(b[n:], suffix)
+	b[n] = 0x80
+	for i := range len(block) - 1 {
+		block[i][lane] = binary.BigEndian.Uint64(b[8*i:])
+	}
+	block[len(block)-1][lane] = 8 * uint64(hashed+n)
+}
+
+// setLongB0 computes one lane of b0 for a message of any length.
+func setLongB0(b0 *[8]vector, lane int, msg []byte) {
+	var buf [sha512.BlockSize]byte
+	h := sha512.New()
+	h.Write(buf[:])
+	h.Write(msg)
+	h.Write(append(buf[:0], b0Suffix...))
+	sum := h.Sum(buf[:0])
+	for i := range b0 {
+		b0[i][lane] = binary.BigEndian.Uint64(sum[8*i:])
+	}
+}
