@@ -1,0 +1,79 @@
+// Package recipe reads the recipes of the toolkit's own extractors, for the
+// tools that link none of them.
+package recipe
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// KmerLength returns k for the recipe of DNA k-mers, and 0 for any other.
+func KmerLength(recipe string) int {
+	if !strings.HasPrefix(recipe, "trigram/") {
+		return 0
+	}
+	_, n, isDNA := strings.Cut(recipe, " dna n=")
+	if !isDNA {
+		return 0
+	}
+	k, _ := strconv.Atoi(n)
+	return k
+}
+
+// Command returns the pipeline that makes records of the form f.
+func Command(f record.Form) string {
+	extractor := Extractor(f.Recipe)
+	if f.Scheme == "" {
+		return extractor
+	}
+	return extractor + " | " + Sketcher(f)
+}
+
+// Sketcher returns the command that turns a set into a sketch of the form f.
+func Sketcher(f record.Form) string {
+	command := fmt.Sprintf("minhash -k %d", f.Length)
+	if f.Scheme != record.Multi {
+		command += " --scheme " + string(f.Scheme)
+	}
+	if f.Seed != 0 {
+		command += fmt.Sprintf(" --seed %d", f.Seed)
+	}
+	if f.Bits() > 0 {
+		command += fmt.Sprintf(" --bits %d", f.Bits())
+	}
+	return command
+}
+
+// flags maps an extractor, and the word after it in a recipe, to its command.
+var flags = map[[2]string]string{
+	{"trigram", "char"}:   "trigram",
+	{"trigram", "word"}:   "trigram --words",
+	{"trigram", "dna"}:    "trigram --dna",
+	{"itemset", "fold"}:   "itemset",
+	{"itemset", "exact"}:  "itemset --exact",
+	{"itemset", "digits"}: "itemset --digits",
+	{"imgfeat", "hsv"}:    "imgfeat --features hsv",
+	{"imgfeat", "local"}:  "imgfeat --features local",
+	{"imgfeat", "pdq"}:    "imgfeat --features pdq",
+}
+
+// Extractor returns the command that follows the recipe. A recipe can come from
+// the other party, so nothing of it but a number is copied into the command.
+func Extractor(recipe string) string {
+	words := append(strings.Fields(recipe), "", "", "")
+	tool, _, _ := strings.Cut(words[0], "/")
+	command, ok := flags[[2]string{tool, words[1]}]
+	switch {
+	case tool == "irisextract":
+		command = tool
+	case !ok:
+		command = "EXTRACTOR"
+	}
+	if n, err := strconv.Atoi(strings.TrimPrefix(words[2], "n=")); err == nil && tool == "trigram" {
+		command += fmt.Sprintf(" -n %d", n)
+	}
+	return command + " FILE"
+}

@@ -1,0 +1,182 @@
+// Package results filters the rows of a comparison and prints them.
+package results
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/pkg/similarity"
+)
+
+// holdBack is how much output waits for the run to succeed, so that a failed run
+// seldom leaves rows that a script could take for the whole answer.
+const holdBack = 4 << 20
+
+// Flags returns the flags that NewWriter reads.
+func Flags() []cli.Flag {
+	return []cli.Flag{
+		&cli.Float64Flag{Name: "threshold", Usage: "keep rows with jaccard at least `T`, or distance at most T; if none passes, the exit status is 1"},
+		&cli.IntFlag{Name: "top", Action: tool.AtLeast("top", 1), Usage: "keep the best `N` rows for each a, the best first"},
+		&cli.StringFlag{Name: "fields", Usage: "print only the fields in `LIST`, such as b,jaccard"},
+		&cli.StringFlag{
+			Name: "format", DefaultText: "tsv, or a table on a terminal", Action: tool.OneOf("format", "tsv", "csv", "json", "msgpack"),
+			Usage: "how to print rows: `FORMAT` is tsv, csv, json or msgpack",
+		},
+		&cli.BoolFlag{Name: "no-header", Usage: "leave out the line of field names"},
+		tool.OutputFlag(),
+	}
+}
+
+// A Writer takes every row of a comparison, grouped by their first record.
+type Writer struct {
+	// Rule is the comparison's, and must be set before the first row.
+	Rule similarity.Rule
+
+	threshold  similarity.Maybe[float64]
+	top        int
+	formatName string
+	header     bool
+	columns    []field
+
+	out     tool.Output
+	buffer  bytes.Buffer
+	format  format
+	current row // the row being printed; a field here saves an allocation for each
+	cells   []value
+	best    []row // the current first record's candidates for --top
+	passed  bool
+}
+
+// NewWriter checks the flags and opens the output. The caller must Discard it
+// if Close is not reached.
+func NewWriter(c *cli.Context) (w *Writer, err error) {
+	w = &Writer{top: c.Int("top"), formatName: c.String("format"), header: !c.Bool("no-header")}
+	w.threshold = similarity.Maybe[float64]{Value: c.Float64("threshold"), Known: c.IsSet("threshold")}
+	if t := w.threshold.Value; !(t >= 0 && t <= 1) {
+		return nil, tool.Usagef("--threshold %v: must be from 0 to 1", t)
+	}
+	if c.IsSet("fields") {
+		if w.columns, err = parseFields(c.String("fields")); err != nil {
+			return nil, err
+		}
+	}
+	if w.formatName == "msgpack" && !c.IsSet("output") && tool.IsTerminal(os.Stdout) {
+		return nil, tool.Usagef("--format msgpack: will not write binary data to a terminal")
+	}
+	if w.out, err = tool.OpenOutput(c); err != nil {
+		return nil, err
+	}
+	if w.formatName == "" && !w.out.IsTerminal() {
+		w.formatName = "tsv"
+	}
+	return w, nil
+}
+
+// Write takes the next row.
+func (w *Writer) Write(r similarity.Row) error {
+	keep, err := w.applyThreshold(&r)
+	if err != nil {
+		return err
+	}
+	if w.format == nil {
+		if w.columns == nil {
+			w.columns = defaultFields(&r, w.Rule)
+		}
+		w.format = newFormat(w.formatName, &w.buffer, w.columns, w.header)
+	}
+	switch {
+	case !keep:
+		return nil
+	case w.top == 0:
+		w.print(r)
+	default:
+		if len(w.best) > 0 && w.best[0].IndexA != r.IndexA {
+			w.printBest()
+		}
+		if w.best = append(w.best, r); len(w.best)/2 > max(w.top, 64) {
+			w.rank()
+		}
+	}
+	if w.buffer.Len() >= holdBack {
+		_, err = w.buffer.WriteTo(w.out)
+	}
+	return err
+}
+
+func (w *Writer) applyThreshold(r *row) (keep bool, err error) {
+	switch t := w.threshold.Value; {
+	case !w.threshold.Known:
+		return true, nil
+	case isVector(r):
+		r.Match = similarity.Maybe[bool]{Value: r.Distance.Known && r.Distance.Value <= t, Known: true}
+		return r.Match.Value, nil
+	case r.Jaccard.Known:
+		return r.Jaccard.Value >= t, nil
+	}
+	return false, fault.WithHint(errors.New("--threshold: Bob pads his sets, so there is no Jaccard index to compare with it"),
+		"leave out --threshold, and filter on the intersection or a_in_b field")
+}
+
+// merit orders rows for --top: the greater, the more alike.
+func merit(r *row) float64 {
+	switch {
+	case r.Jaccard.Known:
+		return r.Jaccard.Value
+	case r.Distance.Known:
+		return -r.Distance.Value
+	case r.AInB.Known:
+		return r.AInB.Value
+	}
+	return math.Inf(-1)
+}
+
+func (w *Writer) rank() {
+	slices.SortStableFunc(w.best, func(a, b row) int { return cmp.Compare(merit(&b), merit(&a)) })
+	w.best = w.best[:min(w.top, len(w.best))]
+}
+
+func (w *Writer) printBest() {
+	w.rank()
+	for _, r := range w.best {
+		w.print(r)
+	}
+	w.best = w.best[:0]
+}
+
+func (w *Writer) print(r row) {
+	w.passed, w.current, w.cells = true, r, w.cells[:0]
+	for _, f := range w.columns {
+		w.cells = append(w.cells, f.get(&w.current))
+	}
+	w.format.row(w.cells)
+}
+
+// Close completes the output. It returns the status for no match if a threshold
+// kept out every row.
+func (w *Writer) Close() error {
+	defer w.Discard()
+	if w.printBest(); w.format != nil {
+		w.format.end()
+	}
+	if _, err := w.buffer.WriteTo(w.out); err != nil {
+		return err
+	}
+	if err := w.out.Commit(); err != nil {
+		return err
+	}
+	if w.threshold.Known && !w.passed {
+		return tool.NoMatch
+	}
+	return nil
+}
+
+// Discard abandons the output. After Close it does nothing.
+func (w *Writer) Discard() { w.out.Discard() }

@@ -1,0 +1,105 @@
+package tool
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+func (t Tool) generate(what string) (string, error) {
+	switch what {
+	case "man":
+		return t.manual(), nil
+	case "bash":
+		return t.bash(), nil
+	case "zsh":
+		return t.zsh(), nil
+	case "fish":
+		return t.fish(), nil
+	}
+	return "", Usagef("--generate %q: must be one of man, bash, zsh, fish", what)
+}
+
+// choices returns the values that an option's usage lists as "ARG is a, b or c".
+func (o option) choices() string {
+	m := regexp.MustCompile(regexp.QuoteMeta(o.argument) + ` is (\w+(?:, \w+)*) or (\w+)`).FindStringSubmatch(o.usage)
+	if m == nil {
+		return ""
+	}
+	return strings.ReplaceAll(m[1], ",", "") + " " + m[2]
+}
+
+func (o option) takesPath() bool {
+	return strings.Contains(o.argument, "FILE") || o.argument == "DIR" || o.argument == "STATE"
+}
+
+// brief returns the usage up to its first break, with nothing that needs quoting.
+func (o option) brief() string {
+	brief := regexp.MustCompile(`[:;]| \(|\. `).Split(o.usage, 2)[0]
+	return strings.NewReplacer("`", "", "'", "’", "[", "(", "]", ")", `\`, "").Replace(brief)
+}
+
+func (t Tool) bash() string {
+	var cases, names []string
+	for _, o := range t.options() {
+		names = append(names, o.names...)
+		switch pattern := strings.Join(o.names, "|"); {
+		case o.takesPath():
+			cases = append(cases, fmt.Sprintf("\t%s) return ;;\n", pattern))
+		case o.argument != "":
+			cases = append(cases, fmt.Sprintf("\t%s) words='%s' ;;\n", pattern, o.choices()))
+		}
+	}
+	return fmt.Sprintf(`_espresso_%[1]s() {
+	local words
+	case $3 in
+%[3]s	*) [[ $2 == -* ]] || return; words='%[4]s' ;;
+	esac
+	COMPREPLY=($(compgen -W "$words" -- "$2"))
+}
+complete -o default -F _espresso_%[1]s %[2]s
+`, strings.ReplaceAll(t.Name, "-", "_"), t.Name, strings.Join(cases, ""), strings.Join(names, " "))
+}
+
+func (t Tool) zsh() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "#compdef %s\n_arguments -S \\\n", t.Name)
+	for _, o := range t.options() {
+		repeat, argument := "", ""
+		if o.repeats {
+			repeat = "*"
+		}
+		switch label := strings.ReplaceAll(o.argument, ":", `\:`); {
+		case o.takesPath():
+			argument = ":" + label + ":_files"
+		case o.argument != "":
+			argument = ":" + label + ":(" + o.choices() + ")"
+		}
+		for _, n := range o.names {
+			fmt.Fprintf(&b, "\t'%s%s[%s]%s' \\\n", repeat, n, o.brief(), argument)
+		}
+	}
+	return b.String() + "\t'*:file:_files'\n"
+}
+
+func (t Tool) fish() string {
+	var b strings.Builder
+	for _, o := range t.options() {
+		b.WriteString("complete -c " + t.Name)
+		for _, n := range o.names {
+			if long, ok := strings.CutPrefix(n, "--"); ok {
+				b.WriteString(" -l " + long)
+			} else {
+				b.WriteString(" -s " + n[1:])
+			}
+		}
+		switch {
+		case o.takesPath():
+			b.WriteString(" -r")
+		case o.argument != "":
+			fmt.Fprintf(&b, " -x -a '%s'", o.choices())
+		}
+		fmt.Fprintf(&b, " -d '%s'\n", o.brief())
+	}
+	return b.String()
+}

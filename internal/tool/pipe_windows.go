@@ -1,0 +1,11 @@
+package tool
+
+import (
+	"errors"
+
+	"golang.org/x/sys/windows"
+)
+
+func isBrokenPipe(err error) bool {
+	return errors.Is(err, windows.ERROR_BROKEN_PIPE) || errors.Is(err, windows.ERROR_NO_DATA)
+}

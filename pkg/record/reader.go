@@ -1,0 +1,253 @@
+package record
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/vmihailenco/msgpack/v5/msgpcode"
+
+	"github.com/espresso-psi/espresso/internal/pack"
+)
+
+// version is the value of the "espresso" key in the records of this format.
+const version = 1
+
+// ErrNotRecords is returned for input that is not a record stream.
+var ErrNotRecords = errors.New("not a stream of espresso records")
+
+// A Reader reads a stream of records. Its memory follows the bytes that have
+// arrived, whatever lengths the stream declares.
+type Reader struct {
+	in     *pack.Reader
+	count  int
+	recipe string // the last one read, which a collection's records share
+}
+
+// NewReader returns a Reader that buffers its reads from r.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{in: pack.NewReader(bufio.NewReaderSize(r, 1<<16))}
+}
+
+// Read returns the next record, validated, or io.EOF after the last. A stream
+// that ends inside a record gives an error that wraps io.ErrUnexpectedEOF.
+func (r *Reader) Read() (Record, error) {
+	c, err := r.in.Peek()
+	if err != nil {
+		return Record{}, err
+	}
+	r.count++
+	var rec Record
+	if err = ErrNotRecords; pack.IsMap(c) {
+		rec, err = r.readMap()
+	}
+	switch {
+	case err == nil:
+		return rec, nil
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return Record{}, fmt.Errorf("the stream is cut off in record %d: %w", r.count, io.ErrUnexpectedEOF)
+	case errors.Is(err, ErrNotRecords) && r.count == 1:
+		return Record{}, ErrNotRecords
+	}
+	return Record{}, fmt.Errorf("record %d: %w", r.count, err)
+}
+
+// fields gathers a record's keys, which come in any order.
+type fields struct {
+	version      int
+	name, recipe string
+	kind         Kind
+	set          *Set
+	sketch       Sketch
+	vector       Vector
+}
+
+func (r *Reader) readMap() (Record, error) {
+	var f fields
+	err := r.eachKey(func(key string) error { return r.readField(&f, key) })
+	switch {
+	case f.version > version:
+		return Record{}, fmt.Errorf("it is in format version %d, and this release reads only version %d", f.version, version)
+	case err != nil:
+		return Record{}, err
+	case f.version == 0:
+		return Record{}, fmt.Errorf(`it has no "espresso" key: %w`, ErrNotRecords)
+	}
+	rec := Record{Name: f.name, Recipe: f.recipe}
+	switch sketch, vector := f.sketch, f.vector; f.kind {
+	case KindSet:
+		if rec.Set = f.set; f.set == nil {
+			return Record{}, errors.New(`the set has no "items" key`)
+		}
+	case KindSketch:
+		rec.Sketch = new(sketch)
+	case KindVector:
+		if rec.Vector = new(vector); sketch.Scheme != "" {
+			rec.Vector.Origin = &Origin{Scheme: sketch.Scheme, Seed: sketch.Seed, Size: sketch.Size}
+		}
+	default:
+		return Record{}, fmt.Errorf("its kind is %q, not set, sketch or vector", f.kind)
+	}
+	return rec, rec.Validate()
+}
+
+// eachKey reads a map, calling value to read what follows each key. A nil value
+// counts as an absent key.
+func (r *Reader) eachKey(value func(key string) error) error {
+	n, err := r.in.MapLen()
+	for ; n > 0 && err == nil; n-- {
+		var key string
+		if key, err = r.readKey(); err != nil {
+			break
+		}
+		if c, _ := r.in.Peek(); c == msgpcode.Nil || key == "" {
+			err = r.in.Skip()
+		} else if err = value(key); err != nil {
+			err = fmt.Errorf("%.40q: %w", key, err)
+		}
+	}
+	return err
+}
+
+// readKey returns "" for a key that is not text, which no version gives a meaning.
+func (r *Reader) readKey() (string, error) {
+	if c, err := r.in.Peek(); err == nil && !pack.IsBytes(c) {
+		return "", r.in.Skip()
+	}
+	b, err := r.in.Bytes()
+	return string(b), err
+}
+
+func (r *Reader) readField(f *fields, key string) (err error) {
+	switch key {
+	case "espresso":
+		return r.readInt(&f.version)
+	case "kind":
+		return readText(r, &f.kind)
+	case "name":
+		return readText(r, &f.name)
+	case "recipe":
+		err = readText(r, &r.recipe)
+		f.recipe = r.recipe
+	case "items":
+		f.set, err = r.readItems()
+	case "scheme":
+		return readText(r, &f.sketch.Scheme)
+	case "k":
+		return r.readInt(&f.sketch.K)
+	case "seed":
+		f.sketch.Seed, err = r.in.Uint(math.MaxUint64)
+	case "size":
+		return r.readInt(&f.sketch.Size)
+	case "values":
+		f.sketch.Values, err = readArray(r, func() (uint64, error) { return r.in.Uint(math.MaxUint64) })
+	case "alphabet":
+		return r.readInt(&f.vector.Alphabet)
+	case "symbols":
+		f.vector.Symbols, err = r.readSymbols()
+	case "mask":
+		f.vector.Mask, err = r.readMask()
+	case "rotation":
+		return r.readRotation(&f.vector.Rotation)
+	case "min_overlap":
+		return r.readInt(&f.vector.MinOverlap)
+	case "threshold":
+		f.vector.Threshold, err = r.in.Float()
+	default:
+		return r.in.Skip()
+	}
+	return err
+}
+
+func (r *Reader) readInt(dst *int) error {
+	v, err := r.in.Uint(math.MaxInt >> 8)
+	*dst = int(v)
+	return err
+}
+
+func readText[Text ~string](r *Reader, dst *Text) error {
+	b, err := r.in.Bytes()
+	if string(b) != string(*dst) {
+		*dst = Text(b)
+	}
+	return err
+}
+
+func (r *Reader) readItems() (*Set, error) {
+	n, err := r.in.ArrayLen()
+	if err != nil {
+		return nil, err
+	}
+	var items SetBuilder
+	for range n {
+		item, err := r.in.Bytes()
+		if err != nil {
+			return nil, err
+		}
+		items.Add(item)
+	}
+	return items.Set(), nil
+}
+
+func readArray[E byte | uint64](r *Reader, element func() (E, error)) ([]E, error) {
+	n, err := r.in.ArrayLen()
+	if err != nil {
+		return nil, err
+	}
+	if n > MaxLength {
+		return nil, fmt.Errorf("its length is %d, and the most is %d", n, MaxLength)
+	}
+	values := make([]E, 0, min(n, 128))
+	for range n {
+		v, err := element()
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, v)
+	}
+	return values, nil
+}
+
+// readSymbols reads a bin, or an array of small integers or booleans.
+func (r *Reader) readSymbols() ([]byte, error) {
+	if c, _ := r.in.Peek(); !pack.IsArray(c) {
+		b, err := r.in.Bytes()
+		return bytes.Clone(b), err
+	}
+	return readArray(r, func() (byte, error) {
+		if c, _ := r.in.Peek(); c == msgpcode.False || c == msgpcode.True {
+			return c - msgpcode.False, r.in.Skip()
+		}
+		v, err := r.in.Uint(math.MaxUint8)
+		return byte(v), err
+	})
+}
+
+func (r *Reader) readMask() ([]bool, error) {
+	flags, err := r.readSymbols()
+	mask := make([]bool, len(flags))
+	for i, flag := range flags {
+		if flag > 1 {
+			return nil, fmt.Errorf("position %d holds %d, not 0 or 1", i, flag)
+		}
+		mask[i] = flag == 1
+	}
+	return mask, err
+}
+
+func (r *Reader) readRotation(rot *Rotation) error {
+	return r.eachKey(func(key string) error {
+		switch key {
+		case "ring":
+			return r.readInt(&rot.Ring)
+		case "step":
+			return r.readInt(&rot.Step)
+		case "range":
+			return r.readInt(&rot.Range)
+		}
+		return r.in.Skip()
+	})
+}

@@ -1,0 +1,117 @@
+package similarity
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// Compare scores each record of a against each of b, in the clear and on every
+// core, and passes the rows to emit in order. All must be of the rule's form.
+func (r Rule) Compare(ctx context.Context, a, b []record.Record, emit func(Row) error) error {
+	return r.compare(ctx, a, b, func(int) int { return 0 }, emit)
+}
+
+// CompareWithin is like [Rule.Compare], for every pair of the records once.
+func (r Rule) CompareWithin(ctx context.Context, records []record.Record, emit func(Row) error) error {
+	return r.compare(ctx, records, records, func(i int) int { return i + 1 }, emit)
+}
+
+// A scorer readies a record for comparison with a collection, and returns the
+// function, safe for concurrent use, that scores it against member j.
+type scorer func(a record.Record) func(j int) Score
+
+func (r Rule) compare(ctx context.Context, a, b []record.Record, first func(i int) int, emit func(Row) error) error {
+	if err := r.check(a, b); err != nil {
+		return err
+	}
+	against, grain := r.sketchScorer(b), 256
+	switch r.Form.Kind {
+	case record.KindSet:
+		against, grain = r.setScorer(len(a), b), 4
+	case record.KindVector:
+		against = r.vectorScorer(b)
+	}
+	block := make([]Score, min(len(b), 4096))
+	for i, rec := range a {
+		score := against(rec)
+		for start := first(i); start < len(b); start += len(block) {
+			scores := block[:min(len(block), len(b)-start)]
+			err := parallel.Chunks(ctx, len(scores), grain, func(lo, hi int) error {
+				for j := lo; j < hi; j++ {
+					scores[j] = score(start + j)
+				}
+				return nil
+			})
+			for j := 0; j < len(scores) && err == nil; j++ {
+				err = emit(Row{A: rec.Name, B: b[start+j].Name, IndexA: i, IndexB: start + j, Score: scores[j]})
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r Rule) check(collections ...[]record.Record) error {
+	if err := r.Validate(); err != nil {
+		return err
+	}
+	for _, records := range collections {
+		for _, rec := range records {
+			if err := rec.Validate(); err != nil {
+				return fmt.Errorf("%s: %w", rec.Name, err)
+			}
+			if f := rec.Form(); f != r.Form {
+				return fmt.Errorf("%s: it is a %s of recipe %q, not a %s of recipe %q", rec.Name, f, f.Recipe, r.Form, r.Form.Recipe)
+			}
+		}
+	}
+	return nil
+}
+
+func (r Rule) sketchScorer(b []record.Record) scorer {
+	return func(a record.Record) func(int) Score {
+		return func(j int) Score {
+			x, y := a.Sketch, b[j].Sketch
+			if x.Scheme == record.Bottom {
+				return r.bottomSketches(x, y)
+			}
+			agree := 0
+			for i, v := range x.Values {
+				if v == y.Values[i] {
+					agree++
+				}
+			}
+			return r.Sketches(agree, x.K, x.Size, y.Size)
+		}
+	}
+}
+
+// bottomSketches counts how many of the union's k least values lie in both
+// sketches. They are a sample of the union, drawn without replacement.
+func (r Rule) bottomSketches(a, b *record.Sketch) Score {
+	union := slices.Concat(a.Values, b.Values)
+	slices.Sort(union)
+	drawn, shared := 0, 0
+	for i := 0; i < len(union) && drawn < a.K; i++ {
+		drawn++
+		if i+1 < len(union) && union[i+1] == union[i] {
+			shared++
+			i++
+		}
+	}
+	jaccard, trials := float64(shared)/float64(drawn), float64(drawn)
+	switch {
+	case drawn < a.K:
+		trials = independent(drawn, trials)
+	case a.Size > 0 && b.Size > 0:
+		trials = independent(drawn, float64((a.Size+b.Size)*drawn)/float64(drawn+shared))
+	}
+	low, high := wilson(jaccard, trials)
+	return r.estimate(jaccard, low, high, a.Size, b.Size)
+}
