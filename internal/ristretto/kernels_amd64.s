@@ -405,7 +405,7 @@ TEXT ·feReduce(SB), $0-16
 
 // func pointDouble(p *byte, times int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·pointDouble(SB), $2624-16
+TEXT ·pointDouble(SB), $1344-16
 	MOVQ p+0(FP), AX
 	LEAQ 63(SP), CX
 	ANDQ $-64, CX
@@ -531,95 +531,95 @@ double:
 	VMOVDQU64        1088(AX), Z7
 	VMOVDQU64        1152(AX), Z8
 	VMOVDQU64        1216(AX), Z9
+	VPXORQ           Z10, Z10, Z10
+	VPMADD52HUQ      Z0, Z5, Z10
+	VPXORQ           Z11, Z11, Z11
+	VPMADD52HUQ      Z0, Z6, Z11
+	VPXORQ           Z12, Z12, Z12
+	VPMADD52HUQ      Z0, Z7, Z12
+	VPXORQ           Z13, Z13, Z13
+	VPMADD52HUQ      Z0, Z8, Z13
 	VPXORQ           Z14, Z14, Z14
-	VPMADD52HUQ      Z0, Z5, Z14
+	VPMADD52HUQ      Z0, Z9, Z14
 	VPXORQ           Z15, Z15, Z15
-	VPMADD52HUQ      Z0, Z6, Z15
+	VPMADD52HUQ      Z1, Z9, Z15
 	VPXORQ           Z16, Z16, Z16
-	VPMADD52HUQ      Z0, Z7, Z16
+	VPMADD52HUQ      Z2, Z9, Z16
 	VPXORQ           Z17, Z17, Z17
-	VPMADD52HUQ      Z0, Z8, Z17
+	VPMADD52HUQ      Z3, Z9, Z17
 	VPXORQ           Z18, Z18, Z18
-	VPMADD52HUQ      Z0, Z9, Z18
-	VPXORQ           Z20, Z20, Z20
-	VPMADD52HUQ      Z1, Z9, Z20
-	VPXORQ           Z21, Z21, Z21
-	VPMADD52HUQ      Z2, Z9, Z21
-	VPXORQ           Z22, Z22, Z22
-	VPMADD52HUQ      Z3, Z9, Z22
-	VPXORQ           Z23, Z23, Z23
-	VPMADD52HUQ      Z4, Z9, Z23
-	VPMADD52HUQ      Z1, Z5, Z15
-	VPMADD52HUQ      Z1, Z6, Z16
-	VPMADD52HUQ      Z1, Z7, Z17
-	VPMADD52HUQ      Z1, Z8, Z18
-	VPMADD52HUQ      Z2, Z8, Z20
-	VPMADD52HUQ      Z3, Z8, Z21
-	VPMADD52HUQ      Z4, Z8, Z22
-	VPMADD52HUQ      Z2, Z5, Z16
-	VPMADD52HUQ      Z2, Z6, Z17
-	VPMADD52HUQ      Z2, Z7, Z18
-	VPMADD52HUQ      Z3, Z7, Z20
-	VPMADD52HUQ      Z4, Z7, Z21
-	VPMADD52HUQ      Z3, Z5, Z17
-	VPMADD52HUQ      Z3, Z6, Z18
-	VPMADD52HUQ      Z4, Z6, Z20
-	VPMADD52HUQ      Z4, Z5, Z18
+	VPMADD52HUQ      Z4, Z9, Z18
+	VPMADD52HUQ      Z1, Z5, Z11
+	VPMADD52HUQ      Z1, Z6, Z12
+	VPMADD52HUQ      Z1, Z7, Z13
+	VPMADD52HUQ      Z1, Z8, Z14
+	VPMADD52HUQ      Z2, Z8, Z15
+	VPMADD52HUQ      Z3, Z8, Z16
+	VPMADD52HUQ      Z4, Z8, Z17
+	VPMADD52HUQ      Z2, Z5, Z12
+	VPMADD52HUQ      Z2, Z6, Z13
+	VPMADD52HUQ      Z2, Z7, Z14
+	VPMADD52HUQ      Z3, Z7, Z15
+	VPMADD52HUQ      Z4, Z7, Z16
+	VPMADD52HUQ      Z3, Z5, Z13
+	VPMADD52HUQ      Z3, Z6, Z14
+	VPMADD52HUQ      Z4, Z6, Z15
+	VPMADD52HUQ      Z4, Z5, Z14
+	VPADDQ           Z10, Z10, Z10
+	VPADDQ           Z11, Z11, Z11
+	VPADDQ           Z12, Z12, Z12
+	VPADDQ           Z13, Z13, Z13
 	VPADDQ           Z14, Z14, Z14
 	VPADDQ           Z15, Z15, Z15
 	VPADDQ           Z16, Z16, Z16
 	VPADDQ           Z17, Z17, Z17
 	VPADDQ           Z18, Z18, Z18
-	VPADDQ           Z20, Z20, Z20
-	VPADDQ           Z21, Z21, Z21
-	VPADDQ           Z22, Z22, Z22
-	VPADDQ           Z23, Z23, Z23
-	VPXORQ           Z24, Z24, Z24
-	VPMADD52LUQ      Z0, Z5, Z24
-	VPMADD52LUQ      Z0, Z6, Z14
-	VPMADD52LUQ      Z0, Z7, Z15
-	VPMADD52LUQ      Z0, Z8, Z16
-	VPMADD52LUQ      Z0, Z9, Z17
-	VPMADD52LUQ      Z1, Z9, Z18
-	VPMADD52LUQ      Z2, Z9, Z20
-	VPMADD52LUQ      Z3, Z9, Z21
-	VPMADD52LUQ      Z4, Z9, Z22
-	VPMADD52LUQ      Z1, Z5, Z14
-	VPMADD52LUQ      Z1, Z6, Z15
-	VPMADD52LUQ      Z1, Z7, Z16
-	VPMADD52LUQ      Z1, Z8, Z17
-	VPMADD52LUQ      Z2, Z8, Z18
-	VPMADD52LUQ      Z3, Z8, Z20
-	VPMADD52LUQ      Z4, Z8, Z21
-	VPMADD52LUQ      Z2, Z5, Z15
-	VPMADD52LUQ      Z2, Z6, Z16
-	VPMADD52LUQ      Z2, Z7, Z17
-	VPMADD52LUQ      Z3, Z7, Z18
-	VPMADD52LUQ      Z4, Z7, Z20
-	VPMADD52LUQ      Z3, Z5, Z16
-	VPMADD52LUQ      Z3, Z6, Z17
-	VPMADD52LUQ      Z4, Z6, Z18
-	VPMADD52LUQ      Z4, Z5, Z17
+	VPXORQ           Z19, Z19, Z19
+	VPMADD52LUQ      Z0, Z5, Z19
+	VPMADD52LUQ      Z0, Z6, Z10
+	VPMADD52LUQ      Z0, Z7, Z11
+	VPMADD52LUQ      Z0, Z8, Z12
+	VPMADD52LUQ      Z0, Z9, Z13
+	VPMADD52LUQ      Z1, Z9, Z14
+	VPMADD52LUQ      Z2, Z9, Z15
+	VPMADD52LUQ      Z3, Z9, Z16
+	VPMADD52LUQ      Z4, Z9, Z17
+	VPMADD52LUQ      Z1, Z5, Z10
+	VPMADD52LUQ      Z1, Z6, Z11
+	VPMADD52LUQ      Z1, Z7, Z12
+	VPMADD52LUQ      Z1, Z8, Z13
+	VPMADD52LUQ      Z2, Z8, Z14
+	VPMADD52LUQ      Z3, Z8, Z15
+	VPMADD52LUQ      Z4, Z8, Z16
+	VPMADD52LUQ      Z2, Z5, Z11
+	VPMADD52LUQ      Z2, Z6, Z12
+	VPMADD52LUQ      Z2, Z7, Z13
+	VPMADD52LUQ      Z3, Z7, Z14
+	VPMADD52LUQ      Z4, Z7, Z15
+	VPMADD52LUQ      Z3, Z5, Z12
+	VPMADD52LUQ      Z3, Z6, Z13
+	VPMADD52LUQ      Z4, Z6, Z14
+	VPMADD52LUQ      Z4, Z5, Z13
+	VPMULLQ.BCST     x13<>+0(SB), Z14, Z14
+	VPADDQ           Z14, Z19, Z19
+	VPMULLQ.BCST     x13<>+0(SB), Z15, Z15
+	VPADDQ           Z15, Z10, Z10
+	VPMULLQ.BCST     x13<>+0(SB), Z16, Z16
+	VPADDQ           Z16, Z11, Z11
+	VPMULLQ.BCST     x13<>+0(SB), Z17, Z17
+	VPADDQ           Z17, Z12, Z12
 	VPMULLQ.BCST     x13<>+0(SB), Z18, Z18
-	VPADDQ           Z18, Z24, Z24
-	VPMULLQ.BCST     x13<>+0(SB), Z20, Z20
-	VPADDQ           Z20, Z14, Z14
-	VPMULLQ.BCST     x13<>+0(SB), Z21, Z21
-	VPADDQ           Z21, Z15, Z15
-	VPMULLQ.BCST     x13<>+0(SB), Z22, Z22
-	VPADDQ           Z22, Z16, Z16
-	VPMULLQ.BCST     x13<>+0(SB), Z23, Z23
-	VPADDQ           Z23, Z17, Z17
-	VPSRLQ           $0x33, Z24, Z0
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z24, Z1
-	VPSRLQ           $0x33, Z14, Z2
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z14, Z3
-	VPSRLQ           $0x33, Z15, Z4
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z15, Z5
-	VPSRLQ           $0x33, Z16, Z6
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z16, Z7
-	VPSRLQ           $0x33, Z17, Z8
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z17, Z9
+	VPADDQ           Z18, Z13, Z13
+	VPSRLQ           $0x33, Z19, Z0
+	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z19, Z1
+	VPSRLQ           $0x33, Z10, Z2
+	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z10, Z3
+	VPSRLQ           $0x33, Z11, Z4
+	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z11, Z5
+	VPSRLQ           $0x33, Z12, Z6
+	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z12, Z7
+	VPSRLQ           $0x33, Z13, Z8
+	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z13, Z9
 	VPMADD52LUQ.BCST x13<>+0(SB), Z8, Z1
 	VPADDQ           Z0, Z3, Z3
 	VPADDQ           Z2, Z5, Z5
@@ -630,31 +630,6 @@ double:
 	VMOVDQU64        Z5, 448(CX)
 	VMOVDQU64        Z7, 512(CX)
 	VMOVDQU64        Z9, 576(CX)
-	VPADDQ           Z19, Z24, Z0
-	VPADDQ           Z10, Z14, Z1
-	VPADDQ           Z11, Z15, Z2
-	VPADDQ           Z12, Z16, Z3
-	VPADDQ           Z13, Z17, Z4
-	VPSRLQ           $0x33, Z0, Z5
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z0, Z0
-	VPSRLQ           $0x33, Z1, Z6
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z1, Z1
-	VPSRLQ           $0x33, Z2, Z7
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z2, Z2
-	VPSRLQ           $0x33, Z3, Z8
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z3, Z3
-	VPSRLQ           $0x33, Z4, Z9
-	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z4, Z4
-	VPMADD52LUQ.BCST x13<>+0(SB), Z9, Z0
-	VPADDQ           Z5, Z1, Z1
-	VPADDQ           Z6, Z2, Z2
-	VPADDQ           Z7, Z3, Z3
-	VPADDQ           Z8, Z4, Z4
-	VMOVDQU64        Z0, 640(CX)
-	VMOVDQU64        Z1, 704(CX)
-	VMOVDQU64        Z2, 768(CX)
-	VMOVDQU64        Z3, 832(CX)
-	VMOVDQU64        Z4, 896(CX)
 	VMOVDQU64        320(AX), Z0
 	VMOVDQU64        384(AX), Z1
 	VMOVDQU64        448(AX), Z2
@@ -759,11 +734,11 @@ double:
 	VPADDQ           Z2, Z5, Z5
 	VPADDQ           Z4, Z7, Z7
 	VPADDQ           Z6, Z9, Z9
-	VMOVDQU64        Z1, 960(CX)
-	VMOVDQU64        Z3, 1024(CX)
-	VMOVDQU64        Z5, 1088(CX)
-	VMOVDQU64        Z7, 1152(CX)
-	VMOVDQU64        Z9, 1216(CX)
+	VMOVDQU64        Z1, 640(CX)
+	VMOVDQU64        Z3, 704(CX)
+	VMOVDQU64        Z5, 768(CX)
+	VMOVDQU64        Z7, 832(CX)
+	VMOVDQU64        Z9, 896(CX)
 	VMOVDQU64        (CX), Z0
 	VMOVDQU64        64(CX), Z1
 	VMOVDQU64        128(CX), Z2
@@ -911,31 +886,6 @@ double:
 	VPADDQ           Z8, Z5, Z2
 	VPADDQ           Z9, Z6, Z3
 	VPADDQ           Z10, Z7, Z4
-	VMOVDQU64        Z0, 1280(CX)
-	VMOVDQU64        Z1, 1344(CX)
-	VMOVDQU64        Z2, 1408(CX)
-	VMOVDQU64        Z3, 1472(CX)
-	VMOVDQU64        Z4, 1536(CX)
-	VPADDQ.BCST      x7ffffffffffed00<>+0(SB), Z14, Z0
-	VPSUBQ           Z19, Z0, Z0
-	VPADDQ.BCST      x7ffffffffffff00<>+0(SB), Z12, Z1
-	VPSUBQ           Z17, Z1, Z1
-	VPADDQ.BCST      x7ffffffffffff00<>+0(SB), Z5, Z2
-	VPSUBQ           Z8, Z2, Z2
-	VPADDQ.BCST      x7ffffffffffff00<>+0(SB), Z6, Z3
-	VPSUBQ           Z9, Z3, Z3
-	VPADDQ.BCST      x7ffffffffffff00<>+0(SB), Z7, Z4
-	VPSUBQ           Z10, Z4, Z4
-	VMOVDQU64        Z0, 1600(CX)
-	VMOVDQU64        Z1, 1664(CX)
-	VMOVDQU64        Z2, 1728(CX)
-	VMOVDQU64        Z3, 1792(CX)
-	VMOVDQU64        Z4, 1856(CX)
-	VPADDQ           Z19, Z14, Z0
-	VPADDQ           Z17, Z12, Z1
-	VPADDQ           Z8, Z5, Z2
-	VPADDQ           Z9, Z6, Z3
-	VPADDQ           Z10, Z7, Z4
 	VPSRLQ           $0x33, Z0, Z11
 	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z0, Z0
 	VPSRLQ           $0x33, Z1, Z13
@@ -966,6 +916,16 @@ double:
 	VPSUBQ           Z9, Z3, Z3
 	VPADDQ.BCST      x7ffffffffffff00<>+0(SB), Z7, Z4
 	VPSUBQ           Z10, Z4, Z4
+	VMOVDQU64        Z0, 960(CX)
+	VMOVDQU64        Z1, 1024(CX)
+	VMOVDQU64        Z2, 1088(CX)
+	VMOVDQU64        Z3, 1152(CX)
+	VMOVDQU64        Z4, 1216(CX)
+	VMOVDQU64        960(CX), Z0
+	VMOVDQU64        1024(CX), Z1
+	VMOVDQU64        1088(CX), Z2
+	VMOVDQU64        1152(CX), Z3
+	VMOVDQU64        1216(CX), Z4
 	VPSRLQ           $0x33, Z0, Z5
 	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z0, Z0
 	VPSRLQ           $0x33, Z1, Z6
@@ -986,87 +946,100 @@ double:
 	VMOVDQU64        Z2, 448(AX)
 	VMOVDQU64        Z3, 512(AX)
 	VMOVDQU64        Z4, 576(AX)
-	VMOVDQU64        640(CX), Z0
-	VMOVDQU64        704(CX), Z1
-	VMOVDQU64        768(CX), Z2
-	VMOVDQU64        832(CX), Z3
-	VMOVDQU64        896(CX), Z4
-	VPXORQ           Z5, Z5, Z5
-	VPMADD52HUQ      Z1, Z0, Z5
-	VPXORQ           Z6, Z6, Z6
-	VPMADD52HUQ      Z2, Z0, Z6
-	VPXORQ           Z7, Z7, Z7
-	VPMADD52HUQ      Z2, Z1, Z7
-	VPXORQ           Z8, Z8, Z8
-	VPMADD52HUQ      Z3, Z1, Z8
-	VPXORQ           Z9, Z9, Z9
-	VPMADD52HUQ      Z3, Z2, Z9
+	VMOVDQU64        320(CX), Z0
+	VMOVDQU64        384(CX), Z1
+	VMOVDQU64        448(CX), Z2
+	VMOVDQU64        512(CX), Z3
+	VMOVDQU64        576(CX), Z4
+	VMOVDQU64        (CX), Z5
+	VMOVDQU64        64(CX), Z6
+	VMOVDQU64        128(CX), Z7
+	VMOVDQU64        192(CX), Z8
+	VMOVDQU64        256(CX), Z9
 	VPXORQ           Z10, Z10, Z10
-	VPMADD52HUQ      Z4, Z2, Z10
+	VPMADD52HUQ      Z0, Z5, Z10
 	VPXORQ           Z11, Z11, Z11
-	VPMADD52HUQ      Z4, Z3, Z11
-	VPMADD52HUQ      Z3, Z0, Z7
-	VPMADD52HUQ      Z4, Z0, Z8
-	VPMADD52HUQ      Z4, Z1, Z9
-	VPADDQ           Z5, Z5, Z5
-	VPADDQ           Z6, Z6, Z6
-	VPADDQ           Z7, Z7, Z7
-	VPADDQ           Z8, Z8, Z8
-	VPADDQ           Z9, Z9, Z9
-	VPADDQ           Z10, Z10, Z10
-	VPADDQ           Z11, Z11, Z11
+	VPMADD52HUQ      Z0, Z6, Z11
 	VPXORQ           Z12, Z12, Z12
-	VPMADD52HUQ      Z0, Z0, Z12
-	VPMADD52LUQ      Z2, Z0, Z5
-	VPMADD52HUQ      Z1, Z1, Z6
-	VPMADD52LUQ      Z3, Z1, Z7
-	VPMADD52HUQ      Z2, Z2, Z8
-	VPMADD52LUQ      Z4, Z2, Z9
-	VPMADD52HUQ      Z3, Z3, Z10
+	VPMADD52HUQ      Z0, Z7, Z12
 	VPXORQ           Z13, Z13, Z13
-	VPMADD52HUQ      Z4, Z4, Z13
-	VPMADD52LUQ      Z1, Z0, Z12
-	VPMADD52LUQ      Z2, Z1, Z6
-	VPMADD52LUQ      Z4, Z0, Z7
-	VPMADD52LUQ      Z3, Z2, Z8
-	VPMADD52LUQ      Z4, Z3, Z10
-	VPMADD52LUQ      Z3, Z0, Z6
-	VPMADD52LUQ      Z4, Z1, Z8
-	VPADDQ           Z12, Z12, Z12
-	VPADDQ           Z5, Z5, Z5
-	VPADDQ           Z6, Z6, Z6
-	VPADDQ           Z7, Z7, Z7
-	VPADDQ           Z8, Z8, Z8
-	VPADDQ           Z9, Z9, Z9
+	VPMADD52HUQ      Z0, Z8, Z13
+	VPXORQ           Z14, Z14, Z14
+	VPMADD52HUQ      Z0, Z9, Z14
+	VPXORQ           Z15, Z15, Z15
+	VPMADD52HUQ      Z1, Z9, Z15
+	VPXORQ           Z16, Z16, Z16
+	VPMADD52HUQ      Z2, Z9, Z16
+	VPXORQ           Z17, Z17, Z17
+	VPMADD52HUQ      Z3, Z9, Z17
+	VPXORQ           Z18, Z18, Z18
+	VPMADD52HUQ      Z4, Z9, Z18
+	VPMADD52HUQ      Z1, Z5, Z11
+	VPMADD52HUQ      Z1, Z6, Z12
+	VPMADD52HUQ      Z1, Z7, Z13
+	VPMADD52HUQ      Z1, Z8, Z14
+	VPMADD52HUQ      Z2, Z8, Z15
+	VPMADD52HUQ      Z3, Z8, Z16
+	VPMADD52HUQ      Z4, Z8, Z17
+	VPMADD52HUQ      Z2, Z5, Z12
+	VPMADD52HUQ      Z2, Z6, Z13
+	VPMADD52HUQ      Z2, Z7, Z14
+	VPMADD52HUQ      Z3, Z7, Z15
+	VPMADD52HUQ      Z4, Z7, Z16
+	VPMADD52HUQ      Z3, Z5, Z13
+	VPMADD52HUQ      Z3, Z6, Z14
+	VPMADD52HUQ      Z4, Z6, Z15
+	VPMADD52HUQ      Z4, Z5, Z14
 	VPADDQ           Z10, Z10, Z10
 	VPADDQ           Z11, Z11, Z11
+	VPADDQ           Z12, Z12, Z12
 	VPADDQ           Z13, Z13, Z13
-	VPXORQ           Z14, Z14, Z14
-	VPMADD52LUQ      Z0, Z0, Z14
-	VPMADD52LUQ      Z1, Z1, Z5
-	VPMADD52LUQ      Z2, Z2, Z7
-	VPMADD52LUQ      Z3, Z3, Z9
-	VPMADD52LUQ      Z4, Z4, Z11
-	VPMULLQ.BCST     x13<>+0(SB), Z8, Z8
-	VPADDQ           Z8, Z14, Z14
-	VPMULLQ.BCST     x13<>+0(SB), Z9, Z9
-	VPADDQ           Z9, Z12, Z12
-	VPMULLQ.BCST     x13<>+0(SB), Z10, Z10
-	VPADDQ           Z10, Z5, Z5
-	VPMULLQ.BCST     x13<>+0(SB), Z11, Z11
-	VPADDQ           Z11, Z6, Z6
-	VPMULLQ.BCST     x13<>+0(SB), Z13, Z13
-	VPADDQ           Z13, Z7, Z7
-	VPADDQ.BCST      xfffffffffffda00<>+0(SB), Z14, Z0
-	VPSUBQ           1280(CX), Z0, Z0
-	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z12, Z1
-	VPSUBQ           1344(CX), Z1, Z1
-	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z5, Z2
-	VPSUBQ           1408(CX), Z2, Z2
-	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z6, Z3
-	VPSUBQ           1472(CX), Z3, Z3
-	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z7, Z4
-	VPSUBQ           1536(CX), Z4, Z4
+	VPADDQ           Z14, Z14, Z14
+	VPADDQ           Z15, Z15, Z15
+	VPADDQ           Z16, Z16, Z16
+	VPADDQ           Z17, Z17, Z17
+	VPADDQ           Z18, Z18, Z18
+	VPXORQ           Z19, Z19, Z19
+	VPMADD52LUQ      Z0, Z5, Z19
+	VPMADD52LUQ      Z0, Z6, Z10
+	VPMADD52LUQ      Z0, Z7, Z11
+	VPMADD52LUQ      Z0, Z8, Z12
+	VPMADD52LUQ      Z0, Z9, Z13
+	VPMADD52LUQ      Z1, Z9, Z14
+	VPMADD52LUQ      Z2, Z9, Z15
+	VPMADD52LUQ      Z3, Z9, Z16
+	VPMADD52LUQ      Z4, Z9, Z17
+	VPMADD52LUQ      Z1, Z5, Z10
+	VPMADD52LUQ      Z1, Z6, Z11
+	VPMADD52LUQ      Z1, Z7, Z12
+	VPMADD52LUQ      Z1, Z8, Z13
+	VPMADD52LUQ      Z2, Z8, Z14
+	VPMADD52LUQ      Z3, Z8, Z15
+	VPMADD52LUQ      Z4, Z8, Z16
+	VPMADD52LUQ      Z2, Z5, Z11
+	VPMADD52LUQ      Z2, Z6, Z12
+	VPMADD52LUQ      Z2, Z7, Z13
+	VPMADD52LUQ      Z3, Z7, Z14
+	VPMADD52LUQ      Z4, Z7, Z15
+	VPMADD52LUQ      Z3, Z5, Z12
+	VPMADD52LUQ      Z3, Z6, Z13
+	VPMADD52LUQ      Z4, Z6, Z14
+	VPMADD52LUQ      Z4, Z5, Z13
+	VPMULLQ.BCST     x13<>+0(SB), Z14, Z14
+	VPADDQ           Z14, Z19, Z19
+	VPMULLQ.BCST     x13<>+0(SB), Z15, Z15
+	VPADDQ           Z15, Z10, Z10
+	VPMULLQ.BCST     x13<>+0(SB), Z16, Z16
+	VPADDQ           Z16, Z11, Z11
+	VPMULLQ.BCST     x13<>+0(SB), Z17, Z17
+	VPADDQ           Z17, Z12, Z12
+	VPMULLQ.BCST     x13<>+0(SB), Z18, Z18
+	VPADDQ           Z18, Z13, Z13
+	VPADDQ           Z19, Z19, Z0
+	VPADDQ           Z10, Z10, Z1
+	VPADDQ           Z11, Z11, Z2
+	VPADDQ           Z12, Z12, Z3
+	VPADDQ           Z13, Z13, Z4
 	VPSRLQ           $0x33, Z0, Z5
 	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z0, Z0
 	VPSRLQ           $0x33, Z1, Z6
@@ -1087,11 +1060,11 @@ double:
 	VMOVDQU64        Z2, 128(AX)
 	VMOVDQU64        Z3, 192(AX)
 	VMOVDQU64        Z4, 256(AX)
-	VMOVDQU64        960(CX), Z0
-	VMOVDQU64        1024(CX), Z1
-	VMOVDQU64        1088(CX), Z2
-	VMOVDQU64        1152(CX), Z3
-	VMOVDQU64        1216(CX), Z4
+	VMOVDQU64        640(CX), Z0
+	VMOVDQU64        704(CX), Z1
+	VMOVDQU64        768(CX), Z2
+	VMOVDQU64        832(CX), Z3
+	VMOVDQU64        896(CX), Z4
 	VPXORQ           Z5, Z5, Z5
 	VPMADD52HUQ      Z1, Z0, Z5
 	VPXORQ           Z6, Z6, Z6
@@ -1164,15 +1137,15 @@ double:
 	VPADDQ           Z6, Z6, Z3
 	VPADDQ           Z7, Z7, Z4
 	VPADDQ.BCST      xfffffffffffda00<>+0(SB), Z0, Z0
-	VPSUBQ           1600(CX), Z0, Z0
+	VPSUBQ           960(CX), Z0, Z0
 	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z1, Z1
-	VPSUBQ           1664(CX), Z1, Z1
+	VPSUBQ           1024(CX), Z1, Z1
 	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z2, Z2
-	VPSUBQ           1728(CX), Z2, Z2
+	VPSUBQ           1088(CX), Z2, Z2
 	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z3, Z3
-	VPSUBQ           1792(CX), Z3, Z3
+	VPSUBQ           1152(CX), Z3, Z3
 	VPADDQ.BCST      xffffffffffffe00<>+0(SB), Z4, Z4
-	VPSUBQ           1856(CX), Z4, Z4
+	VPSUBQ           1216(CX), Z4, Z4
 	VPSRLQ           $0x33, Z0, Z5
 	VPANDQ.BCST      x7ffffffffffff<>+0(SB), Z0, Z0
 	VPSRLQ           $0x33, Z1, Z6

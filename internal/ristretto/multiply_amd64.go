@@ -2,7 +2,12 @@
 
 package ristretto
 
-import r255 "github.com/bwesterb/go-ristretto"
+import (
+	"encoding/binary"
+	"math/bits"
+
+	r255 "github.com/bwesterb/go-ristretto"
+)
 
 // A point is eight points of edwards25519 in completed coordinates:
 // (x, y) = (e/f, g/h). The zero value is not valid.
@@ -52,16 +57,25 @@ func halfDigits(digits *[digitCount]int8, k *Scalar) {
 	even.s.ConditionalSet(minus.Neg(&k.s), int32(odd))
 	b := even.Bytes()
 
-	sign := 1 - 2*int8(odd)
-	var carry int8
-	for i := range digitCount - 1 {
-		// Digit i of the half is bits 4i+1 to 4i+4 of the whole.
-		pair := uint16(b[i/2]) | uint16(b[i/2+1])<<8
-		d := int8(pair>>(i%2*4+1)&15) + carry
-		carry = (d + 8) >> 4
-		digits[i] = sign * (d - carry<<4)
+	// Adding 8 to each digit but the top one does all the carrying at once. Each
+	// nibble of the sum, less 8, is then a digit from -8 to 7.
+	const eights = 0x8888888888888888
+	le := binary.LittleEndian
+	w0, w1, w2, w3 := le.Uint64(b[:]), le.Uint64(b[8:]), le.Uint64(b[16:]), le.Uint64(b[24:])
+	w0, carry := bits.Add64(w0>>1|w1<<63, eights, 0)
+	w1, carry = bits.Add64(w1>>1|w2<<63, eights, carry)
+	w2, carry = bits.Add64(w2>>1|w3<<63, eights, carry)
+	w3 = w3>>1 + eights>>8 + carry
+	for i, w := range [...]uint64{w0, w1, w2, w3} {
+		le.PutUint64(b[8*i:], w)
 	}
-	digits[digitCount-1] = sign * (int8(b[Size-1]>>1) + carry)
+
+	sign := 1 - 2*int8(odd)
+	for i, pair := range b[:Size-1] {
+		digits[2*i] = sign * (int8(pair&15) - 8)
+		digits[2*i+1] = sign * (int8(pair>>4) - 8)
+	}
+	digits[digitCount-1] = sign * int8(b[Size-1])
 }
 
 // multiply sets each lane of p to itself times its key. Its last step is a

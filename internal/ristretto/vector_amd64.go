@@ -47,7 +47,7 @@ func acquireWorkspace() *workspace {
 
 // release keeps the pool from holding on to keys.
 func (w *workspace) release() {
-	clear(w.multiplier.digits[:])
+	w.multiplier = multiplier{}
 	workspaces.Put(w)
 }
 

@@ -121,9 +121,9 @@ func TestNoAllocationPerElement(t *testing.T) {
 	}
 }
 
-// Secrets live in vector and mask registers. They cannot steer a branch or an
-// address while no instruction moves them to a general register or the flags,
-// and none masks a memory access.
+// The kernels compute in vector and mask registers. Nothing there can steer a
+// branch or an address while no instruction moves it to a general register or
+// the flags, and none masks a memory access.
 func TestAssemblyKeepsSecretsInVectorRegisters(t *testing.T) {
 	text, err := os.ReadFile("kernels_amd64.s")
 	if err != nil {
@@ -139,7 +139,7 @@ func TestAssemblyKeepsSecretsInVectorRegisters(t *testing.T) {
 		`VZEROUPPER`,
 		`RET`,
 		`VMOVDQU64 Z\d+, (K1, Z\d+|\d*\(\w+\))`,
-		`V(MOVDQ[AU]64|P(ADD|SUB|AND|XOR|SRL|SLL|ROR|MULL|ABS|TERNLOG|BROADCAST|MOVSXB|MADD52[LH]U)Q)(\.BCST)?` +
+		`V(MOVDQ[AU]64|P(ADD|SUB|AND|XOR|SRL|ROR|MULL|ABS|TERNLOG|BROADCAST|MOVSXB|MADD52[LH]U)Q)(\.BCST)?` +
 			`( (\$\w+|Z\d+|\d*\(\w+\)|\S+\(SB\)),)+ Z\d+`,
 		`(VPCMPEQQ Z\d+,|VPMOVQ2M) Z\d+, K1`,
 		`VPMOVM2Q K1, Z\d+`,

@@ -36,24 +36,23 @@ func pointKernels() {
 }
 
 // doubleKernel orders its steps so that an independent multiplication follows
-// each one, across iterations too, and hides its latency.
+// each one, across iterations too, and hides its latency. It multiplies X by Y
+// because the usual (X+Y)² needs a further carry, and is no faster.
 func doubleKernel() {
 	begin("pointDouble", "p *byte, times int")
-	p, stack := pointAt(pointer("p")), newFrame(8)
+	p, stack := pointAt(pointer("p")), newFrame(4)
 	repeat("double", argument("times"), func() {
-		looseY := mul(p.g, p.f)
-		y := stack.spill(carry(looseY))
-		looseX := mul(p.e, p.h)
-		x := stack.spill(carry(looseX))
-		xPlusY := stack.spill(carry(add(looseX, looseY)))
+		y := stack.spill(carry(mul(p.g, p.f)))
+		x := stack.spill(carry(mul(p.e, p.h)))
 		z := stack.spill(carry(mul(p.f, p.h)))
 
 		yy := square(y)
 		xx := square(x)
-		g, f := stack.spill(add(yy, xx)), stack.spill(sub(yy, xx))
 		store(p.g, carry(add(yy, xx)))
-		store(p.f, carry(sub(yy, xx)))
-		store(p.e, carry(sub(square(xPlusY), g)))
+		f := stack.spill(sub(yy, xx))
+		store(p.f, carry(f))
+		xy := mul(x, y)
+		store(p.e, carry(add(xy, xy)))
 		zz := square(z)
 		store(p.h, carry(sub(add(zz, zz), f)))
 	})
