@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
@@ -136,6 +137,16 @@ func Between(flag string, low, high int) func(*cli.Context, int) error {
 // AtLeast is Between with no upper bound.
 func AtLeast(flag string, low int) func(*cli.Context, int) error {
 	return Between(flag, low, math.MaxInt)
+}
+
+// NotNegative returns an action for a duration flag.
+func NotNegative(flag string) func(*cli.Context, time.Duration) error {
+	return func(_ *cli.Context, v time.Duration) error {
+		if v < 0 {
+			return Usagef("%s %v: must not be negative", dashed(flag), v)
+		}
+		return nil
+	}
 }
 
 // OneOf returns an action for a string flag that keeps it to the given choices.

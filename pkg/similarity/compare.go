@@ -25,7 +25,7 @@ func (r Rule) CompareWithin(ctx context.Context, records []record.Record, emit f
 type scorer func(a record.Record) func(j int) Score
 
 func (r Rule) compare(ctx context.Context, a, b []record.Record, first func(i int) int, emit func(Row) error) error {
-	if err := r.check(a, b); err != nil {
+	if err := r.Check(a, b); err != nil {
 		return err
 	}
 	against, grain := r.sketchScorer(b), 256
@@ -57,7 +57,8 @@ func (r Rule) compare(ctx context.Context, a, b []record.Record, first func(i in
 	return nil
 }
 
-func (r Rule) check(collections ...[]record.Record) error {
+// Check reports why the rule is not valid, or does not apply to all the records.
+func (r Rule) Check(collections ...[]record.Record) error {
 	if err := r.Validate(); err != nil {
 		return err
 	}

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/pinned"
+	"github.com/espresso-psi/espresso/internal/server"
+	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/transport"
+)
+
+func listen(c *cli.Context, source server.Source) error {
+	address, err := listenAddress(c)
+	if err != nil {
+		return err
+	}
+	config, allowed, err := serverConfig(c)
+	if err != nil {
+		return err
+	}
+	reloads := make(chan os.Signal, 1)
+	signal.Notify(reloads, syscall.SIGHUP)
+	bob, err := source.Load(c.Context)
+	if err != nil {
+		return err
+	}
+	l, err := net.ListenTCP(network(address), address)
+	if err != nil {
+		return fault.Remote(fault.WithHint(fmt.Errorf("%s: cannot listen: %w", c.String("listen"), transport.Cause(err)),
+			"choose another address; port 0 takes a free port"))
+	}
+	s := server.New(bob, config)
+	s.Allow(allowed)
+
+	signal.Ignore(syscall.SIGPIPE) // he outlives whoever reads his stderr
+	ctx, stop := signal.NotifyContext(c.Context, syscall.SIGTERM, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop) // so that a second signal ends him at once
+	go func() {
+		for range reloads {
+			reload(c, source, s)
+		}
+	}()
+	fmt.Fprintf(os.Stderr, "listening on %s\n", l.Addr())
+	return s.Serve(ctx, l)
+}
+
+// network keeps 0.0.0.0 to IPv4, where Go would take it for both families.
+func network(address *net.TCPAddr) string {
+	if address.IP.To4() != nil {
+		return "tcp4"
+	}
+	return "tcp"
+}
+
+func listenAddress(c *cli.Context) (*net.TCPAddr, error) {
+	text := c.String("listen")
+	if err := transport.CheckAddress(text); err != nil {
+		return nil, err
+	}
+	address, err := net.ResolveTCPAddr("tcp", text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", text, err)
+	}
+	if !address.IP.IsLoopback() && !c.IsSet("allow") && !c.Bool("public") {
+		return nil, fault.WithHint(fmt.Errorf("%s: anyone who can reach this address could query the collection", text),
+			"add --key FILE --allow FILE to choose who may ask, listen on 127.0.0.1, or add --public")
+	}
+	return address, nil
+}
+
+func serverConfig(c *cli.Context) (config server.Config, allowed pinned.Peers, err error) {
+	config = server.Config{
+		Timeout: transport.DefaultTimeout, MaxConcurrent: c.Int("max-concurrent"), Once: c.Bool("once"),
+		Rate: *c.Generic("max-queries").(*server.Rate), PrepareMemory: int64(*c.Generic("prepare-memory").(*tool.Size)),
+		Log: server.Log(c.String("log")), Warn: tool.Warn,
+	}
+	if c.IsSet("timeout") {
+		config.Timeout = c.Duration("timeout")
+	}
+	if c.IsSet("key") {
+		if config.Identity, allowed, err = pinned.Load(c.String("key"), c.String("allow")); err != nil {
+			return config, nil, err
+		}
+	}
+	return config, allowed, config.Log.Check()
+}
+
+// reload takes the keys and the collection apart, so that a bad collection cannot
+// keep a withdrawn key in force.
+func reload(c *cli.Context, source server.Source, s *server.Server) {
+	if c.IsSet("allow") {
+		allowed, err := pinned.LoadPeers(c.String("allow"))
+		if err == nil || errors.Is(err, pinned.ErrNoKeys) {
+			s.Allow(allowed)
+			fmt.Fprintf(os.Stderr, "reloaded the allowed keys: %d\n", len(allowed))
+		} else {
+			tool.Warn("keeping the old keys: " + err.Error())
+		}
+	}
+	if slices.Contains(source.Paths, "-") {
+		tool.Warn("keeping the old collection: it came from stdin, which cannot be read again")
+		return
+	}
+	bob, err := source.Load(c.Context)
+	if err != nil {
+		tool.Warn("keeping the old collection: " + err.Error())
+		return
+	}
+	s.Replace(bob)
+	fmt.Fprintln(os.Stderr, "reloaded the collection")
+}

@@ -1,0 +1,101 @@
+package protocol
+
+import (
+	"context"
+
+	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/pkg/psica"
+)
+
+// batchSize is the number of group operations that a party does between turns at
+// the connection: enough to keep every core busy, and few enough that the other
+// party has data to work on meanwhile.
+func batchSize() int { return 2048 * parallel.Workers() }
+
+// eachPiece calls do on consecutive ranges of [0, n), a batch at a time.
+func eachPiece(n int, do func(lo, hi int) error) error {
+	for lo, size := 0, batchSize(); lo < n; lo += size {
+		if err := do(lo, min(lo+size, n)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A batch gathers small jobs until they are worth spreading over the cores. It
+// computes them in parallel, and then delivers their results in order.
+type batch struct {
+	jobs   []job
+	weight int
+	// sent, if not nil, is called after each round of deliveries.
+	sent func() error
+}
+
+type job struct {
+	weight           int // in group operations
+	compute, deliver func() error
+}
+
+func (b *batch) add(ctx context.Context, j job) error {
+	b.jobs = append(b.jobs, j)
+	if b.weight += max(j.weight, 1); b.weight < batchSize() {
+		return nil
+	}
+	return b.flush(ctx)
+}
+
+func (b *batch) flush(ctx context.Context) error {
+	jobs := b.jobs
+	b.jobs, b.weight = nil, 0
+	err := parallel.Each(ctx, len(jobs), func(i int) error {
+		if jobs[i].compute == nil {
+			return nil
+		}
+		return jobs[i].compute()
+	})
+	for i := 0; i < len(jobs) && err == nil; i++ {
+		err = jobs[i].deliver()
+	}
+	if err == nil && b.sent != nil {
+		err = b.sent()
+	}
+	return err
+}
+
+// readPoints reads n group elements, in memory that grows as they arrive.
+func readPoints[Point ~[32]byte](in *wire.Reader, n int) ([]Point, error) {
+	points := make([]Point, 0, min(n, batchSize()))
+	for i := range n {
+		points = append(points, Point{})
+		if _, err := in.Read(points[i][:]); err != nil {
+			return nil, err
+		}
+	}
+	return points, nil
+}
+
+func writePoints[Point ~[32]byte](out *wire.Writer, points []Point) (err error) {
+	for i := 0; i < len(points) && err == nil; i++ {
+		_, err = out.Write(points[i][:])
+	}
+	return err
+}
+
+// readTags appends to tags n more, of size bytes each.
+func readTags(in *wire.Reader, tags []psica.Tag, n, size int) ([]psica.Tag, error) {
+	for range n {
+		tags = append(tags, psica.Tag{})
+		if _, err := in.Read(tags[len(tags)-1][:size]); err != nil {
+			return nil, err
+		}
+	}
+	return tags, nil
+}
+
+func writeTags(out *wire.Writer, tags []psica.Tag, size int) (err error) {
+	for i := 0; i < len(tags) && err == nil; i++ {
+		_, err = out.Write(tags[i][:size])
+	}
+	return err
+}

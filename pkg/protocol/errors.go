@@ -1,0 +1,69 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/wire"
+)
+
+// ErrWrongResponse is returned when a response answers some other request.
+var ErrWrongResponse = errors.New("the response answers a different request")
+
+// A Code says, to a program, why Bob refused.
+type Code string
+
+// The reasons for a refusal.
+const (
+	Unsupported Code = "unsupported" // he does not know the version or the protocol
+	Mismatch    Code = "mismatch"    // he cannot bring his records to the query's form
+	Invalid     Code = "invalid"     // the request is malformed
+	Policy      Code = "policy"      // the query is too small or too large, or its sender unwelcome
+	RateLimited Code = "rate"        // its sender has asked too often
+	Busy        Code = "busy"        // he has no room now; a later try may succeed
+)
+
+// A Refusal is Bob's reason not to answer. To Alice, its text is untrusted.
+type Refusal struct {
+	Code    Code
+	Message string
+	// Mend says what would make the query acceptable, if anything.
+	Mend string
+}
+
+func (r *Refusal) Error() string { return "refused: " + r.Message }
+
+// Hint returns Mend.
+func (r *Refusal) Hint() string { return r.Mend }
+
+func refusef(code Code, mend, format string, args ...any) *Refusal {
+	return &Refusal{Code: code, Message: fmt.Sprintf(format, args...), Mend: mend}
+}
+
+func (r *Refusal) send(out *wire.Writer) error {
+	const most = 8 << 10 // a message may quote a request's own text
+	message := r.Message[:min(len(r.Message), most)]
+	return wire.WriteMap(out, wire.Refuse, wire.Refusal{Code: string(r.Code), Message: message, Hint: r.Mend})
+}
+
+// peerError explains an error in the other party's message, a "request" or a
+// "response", and marks it as theirs.
+func peerError(message string, err error) error {
+	var refusal *wire.Refusal
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, &refusal) && message == "response":
+		err = &Refusal{Code: Code(refusal.Code), Message: refusal.Message, Mend: refusal.Hint}
+	case errors.Is(err, wire.ErrEmpty):
+		err = fmt.Errorf("no %s: the peer hung up: %w", message, err)
+	case errors.Is(err, wire.ErrCutOff):
+		err = fmt.Errorf("incomplete %s: the peer hung up: %w", message, err)
+	case errors.Is(err, wire.ErrForeign):
+		err = fmt.Errorf("not a %s: the peer speaks another protocol: %w", message, err)
+	default:
+		err = fmt.Errorf("bad %s: %w", message, err)
+	}
+	return fault.Remote(err)
+}

@@ -1,0 +1,115 @@
+// Package script runs testscript files against the built binaries.
+//
+// Beyond testscript's own commands, a script has:
+//
+//	run 'COMMAND LINE'        run it in sh; the last command must succeed
+//	exits N 'COMMAND LINE'    run it in sh; the last command must exit with N
+//	serve NAME ARG...         start psica-bob --listen 127.0.0.1:0 ARG...; $NAME is his address
+//	signal NAME HUP|TERM      signal that Bob
+//	await NAME REGEXP         wait until his stderr matches
+//	ended NAME N              wait until he exits, which must be with N
+//
+// $ROOT is the repository. The condition [data] holds if the public measuring
+// data lies beside it, and $DATA is then its folder.
+package script
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// A Command is a script command.
+type Command = func(ts *testscript.TestScript, neg bool, args []string)
+
+// Root returns the repository's folder.
+func Root(t *testing.T) string {
+	t.Helper()
+	out, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return filepath.Dir(strings.TrimSpace(string(out)))
+}
+
+// Build compiles the tools with the given build tags, and returns their folder.
+func Build(t *testing.T, tags string, tools ...string) string {
+	t.Helper()
+	bin := t.TempDir()
+	build := exec.Command("go", "build", "-trimpath", "-tags", tags, "-o", bin+string(filepath.Separator))
+	for _, tool := range tools {
+		build.Args = append(build.Args, "./cmd/"+tool)
+	}
+	build.Dir, build.Env = Root(t), append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("building %v: %v\n%s", tools, err, out)
+	}
+	// The test cache knows only the files that the test itself looks at.
+	for _, dir := range []string{"cmd", "internal", "pkg"} {
+		_ = filepath.Walk(filepath.Join(build.Dir, dir), func(string, os.FileInfo, error) error { return nil })
+	}
+	return bin
+}
+
+// Run builds the tools and runs the scripts in testdata with them on PATH. The
+// scripts get the extra commands, and the extra variables, each NAME=VALUE.
+func Run(t *testing.T, tools []string, extra map[string]Command, variables ...string) {
+	t.Helper()
+	root, bin := Root(t), Build(t, "", tools...)
+	data := filepath.Join(root, "..", "shared", "data")
+	cache := t.TempDir() // shared by the scripts, so that what is slow to start does so once
+	commands := map[string]Command{"run": run, "exits": exits, "serve": serve, "signal": signal, "await": await, "ended": ended}
+	maps.Copy(commands, extra)
+	testscript.Run(t, testscript.Params{
+		Dir:                 "testdata",
+		Cmds:                commands,
+		RequireExplicitExec: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("PATH", bin+string(filepath.ListSeparator)+env.Getenv("PATH"))
+			env.Vars = append(append(env.Vars, "ROOT="+root, "DATA="+data, "XDG_CACHE_HOME="+cache), variables...)
+			env.Values[bobsKey{}] = &bobs{bin: bin, byName: map[string]*bob{}}
+			return nil
+		},
+		Condition: func(condition string) (bool, error) {
+			if condition != "data" {
+				return false, fmt.Errorf("unknown condition %q", condition)
+			}
+			_, err := os.Stat(data)
+			return err == nil, nil
+		},
+	})
+}
+
+func run(ts *testscript.TestScript, neg bool, args []string) {
+	exits(ts, neg, append([]string{"0"}, args...))
+}
+
+func exits(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 2 {
+		ts.Fatalf("usage: exits N 'COMMAND LINE'")
+	}
+	checkStatus(ts, ts.Exec("sh", "-c", args[1]), args[0])
+	if stderr := ts.ReadFile("stderr"); strings.Contains(stderr, "\ngoroutine ") {
+		ts.Fatalf("a stack trace reached the user")
+	}
+}
+
+func checkStatus(ts *testscript.TestScript, err error, want string) {
+	status := 0
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		status = exit.ExitCode()
+	} else {
+		ts.Check(err)
+	}
+	if strconv.Itoa(status) != want {
+		ts.Fatalf("exit status %d, want %s", status, want)
+	}
+}
