@@ -44,7 +44,7 @@ func Root(t *testing.T) string {
 func Build(t *testing.T, tags string, tools ...string) string {
 	t.Helper()
 	bin := t.TempDir()
-	build := exec.Command("go", "build", "-trimpath", "-tags", tags, "-o", bin+string(filepath.Separator))
+	build := exec.Command("go", "build", "-tags", tags, "-o", bin+string(filepath.Separator))
 	for _, tool := range tools {
 		build.Args = append(build.Args, "./cmd/"+tool)
 	}
