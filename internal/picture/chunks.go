@@ -149,5 +149,3 @@ func widen(plane []byte, from, to, span int) {
 		plane[i] = table[v]
 	}
 }
-
-func scanBMP(s *stream, _ *file) { s.skip(int64(len(s.peek(s.maxBytes())))) }

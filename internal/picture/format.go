@@ -11,7 +11,6 @@ import (
 	"io"
 	"strings"
 
-	"golang.org/x/image/bmp"
 	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
 
@@ -48,7 +47,7 @@ var formats = []format{
 	{name: "WebP", matches: starts("RIFF????WEBP"), scan: scanWebP, config: webp.DecodeConfig, decode: decodeWebP},
 	{name: "a camera raw image", matches: starts("II*\x00????CR", "IIRO", "IIRS", "MMOR", "IIU\x00", "FUJIFILMCCD-RAW", "????ftypcrx "), hint: rawHint},
 	{name: "TIFF", matches: starts("II*\x00", "MM\x00*"), scan: scanTIFF, config: tiff.DecodeConfig, decode: tiff.Decode},
-	{name: "BMP", matches: starts("BM?????????????\x00\x00\x00"), scan: scanBMP, config: bmp.DecodeConfig, decode: bmp.Decode},
+	{name: "BMP", matches: starts("BM?????????????\x00\x00\x00"), scan: scanBMP, config: configBMP, decode: decodeBMP},
 	{name: "PNM", matches: isPNM, scan: scanPNM, config: configPNM, decode: decodePNM},
 
 	{name: "an AVIF image", matches: branded("avif", "avis"), hint: "convert it with libavif: avifdec FILE out.png"},

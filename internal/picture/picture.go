@@ -189,3 +189,18 @@ func (p *Picture) Close() {
 		release()
 	}
 }
+
+// Extractors refuse a picture whose features would match those of unrelated
+// pictures, with one of these errors.
+var (
+	ErrFlat  = errors.New("the image is too flat")
+	ErrSmall = errors.New("the image is too small")
+)
+
+// NeedSide returns ErrSmall if either side has fewer than n pixels.
+func (p *Picture) NeedSide(n int) error {
+	if width, height := p.Size(); min(width, height) < n {
+		return fmt.Errorf("%w: it is %dx%d, and each side needs %d pixels", ErrSmall, width, height, n)
+	}
+	return nil
+}
