@@ -40,11 +40,13 @@ func fromPDF(w io.Writer, f *unpack.File, warn func(string)) error {
 	}
 	var pages, scanned, readable, unreadable int
 	var size int64
+	stamps := map[string]bool{}
 	text := flow{out: w}
 	memory := min(max(cmp.Or(f.Limits.Unpacked, defaultPDFMemory), leastPDFMemory), mostPDFMemory)
 	err = readPages(file, memory, func(p pdfPage) error {
 		if pages++; p.scanned {
 			scanned++
+			stamps[strings.Join(strings.FieldsFunc(p.text, func(r rune) bool { return !unicode.IsLetter(r) }), "")] = true
 		}
 		mended := mend(p.text)
 		for _, r := range mended {
@@ -66,6 +68,8 @@ func fromPDF(w io.Writer, f *unpack.File, warn func(string)) error {
 		return fault.WithHint(errors.New("the PDF has no readable text: its fonts do not say which letters they show"), ocrHint)
 	case readable == 0:
 		return fault.WithHint(errors.New("the PDF has no text: it may be a scan"), ocrHint)
+	case scanned == pages && pages > 1 && len(stamps) == 1:
+		return fault.WithHint(errors.New("the PDF has no text but the same stamp on every page: it may be a scan"), ocrHint)
 	case 10*unreadable > readable:
 		warn("some of its fonts do not say which letters they show, and their text is left out")
 	case 4*scanned > pages:

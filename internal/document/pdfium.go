@@ -113,26 +113,38 @@ func readPages(file *io.SectionReader, memory int64, visit func(pdfPage) error) 
 
 func readPage(sandbox pdfium.Pdfium, doc references.FPDF_DOCUMENT, index int) (pdfPage, error) {
 	page := requests.Page{ByIndex: &requests.PageByIndex{Document: doc, Index: index}}
-	text, err := sandbox.GetPageText(&requests.GetPageText{Page: page})
+	bounds, err := sandbox.FPDF_GetPageBoundingBox(&requests.FPDF_GetPageBoundingBox{Page: page})
 	if err != nil {
 		return pdfPage{}, err
 	}
-	return pdfPage{text.Text, len(text.Text) < stampSize && isPicture(sandbox, page)}, nil
+	loaded, err := sandbox.FPDFText_LoadPage(&requests.FPDFText_LoadPage{Page: page})
+	if err != nil {
+		return pdfPage{}, err
+	}
+	// Text beyond the edge of the page, as cropping leaves it, is not part of the document.
+	box := bounds.Rect
+	text, err := sandbox.FPDFText_GetBoundedText(&requests.FPDFText_GetBoundedText{
+		TextPage: loaded.TextPage, Left: float64(box.Left), Top: float64(box.Top), Right: float64(box.Right), Bottom: float64(box.Bottom),
+	})
+	if err != nil {
+		return pdfPage{}, err
+	}
+	_, err = sandbox.FPDFText_ClosePage(&requests.FPDFText_ClosePage{TextPage: loaded.TextPage})
+	area := float64((box.Right - box.Left) * (box.Top - box.Bottom))
+	return pdfPage{text.Text, len(text.Text) < stampSize && 2*pictureArea(sandbox, page) > area}, err
 }
 
-// isPicture reports whether a page is mostly covered by images.
-func isPicture(sandbox pdfium.Pdfium, page requests.Page) bool {
-	size, sizeErr := sandbox.GetPageSize(&requests.GetPageSize{Page: page})
+// pictureArea returns how much of a page its images cover.
+func pictureArea(sandbox pdfium.Pdfium, page requests.Page) (covered float64) {
 	objects, err := sandbox.FPDFPage_CountObjects(&requests.FPDFPage_CountObjects{Page: page})
-	if err != nil || sizeErr != nil {
-		return false
+	if err != nil {
+		return 0
 	}
 	const image, form, mostObjects = 3, 5, 1000 // a form is how a stamping tool wraps the page under it
-	covered := 0.0
 	for i := range min(objects.Count, mostObjects) {
 		object, err := sandbox.FPDFPage_GetObject(&requests.FPDFPage_GetObject{Page: page, Index: i})
 		if err != nil {
-			return false
+			return 0
 		}
 		kind, kindErr := sandbox.FPDFPageObj_GetType(&requests.FPDFPageObj_GetType{PageObject: object.PageObject})
 		box, err := sandbox.FPDFPageObj_GetBounds(&requests.FPDFPageObj_GetBounds{PageObject: object.PageObject})
@@ -140,5 +152,5 @@ func isPicture(sandbox pdfium.Pdfium, page requests.Page) bool {
 			covered += float64((box.Right - box.Left) * (box.Top - box.Bottom))
 		}
 	}
-	return covered > size.Width*size.Height/2
+	return covered
 }

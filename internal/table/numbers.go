@@ -1,0 +1,163 @@
+package table
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// plainNumber writes a decimal number with no exponent and no zeros at the end of
+// its fraction. It moves digits about, and never rounds.
+func plainNumber(text []byte) []byte {
+	if !bytes.ContainsAny(text, ".eE") {
+		return text
+	}
+	mantissa, exponent, scaled := strings.Cut(strings.ToLower(string(text)), "e")
+	shift, err := strconv.Atoi(exponent)
+	if scaled && (err != nil || shift < -400 || shift > 400) {
+		return text
+	}
+	mantissa, negative := strings.CutPrefix(mantissa, "-")
+	whole, fraction, _ := strings.Cut(mantissa, ".")
+	digits, point := whole+fraction, len(whole)+shift
+	digits = strings.Repeat("0", max(-point, 0)) + digits + strings.Repeat("0", max(point-len(digits), 0))
+	point = max(point, 0)
+	whole, fraction = strings.TrimLeft(digits[:point], "0"), strings.TrimRight(digits[point:], "0")
+	var out []byte
+	if negative && whole+fraction != "" {
+		out = append(out, '-')
+	}
+	if out = append(out, whole...); whole == "" {
+		out = append(out, '0')
+	}
+	if fraction != "" {
+		out = append(append(out, '.'), fraction...)
+	}
+	return out
+}
+
+// A style is what a workbook's number format says of the meaning of a number.
+// Separators of thousands, currency signs and rounding are only its looks.
+type style struct {
+	date, clock, elapsed bool
+	// mask pads or punctuates a whole number, as in 00000 or 000-00-0000. It has
+	// maskZero and maskDigit for the places of digits.
+	mask string
+}
+
+const maskZero, maskDigit = '\x00', '\x01'
+
+func builtInStyle(id int) style {
+	switch {
+	case 18 <= id && id <= 21, id == 32, id == 33, id == 45, id == 47:
+		return style{clock: true}
+	case id == 46:
+		return style{elapsed: true}
+	case 14 <= id && id <= 22, 27 <= id && id <= 36, 50 <= id && id <= 58, 71 <= id && id <= 81:
+		return style{date: true}
+	}
+	return style{}
+}
+
+// parseStyle reads a format code. Of several sections, that for positive numbers decides.
+func parseStyle(code string) (s style) {
+	var mask, symbols strings.Builder
+	for len(code) > 0 && code[0] != ';' {
+		c := code[0]
+		var literal string
+		switch code = code[1:]; c {
+		case '"':
+			literal, code, _ = strings.Cut(code, `"`)
+		case '[':
+			var inner string
+			inner, code, _ = strings.Cut(code, "]")
+			s.elapsed = s.elapsed || inner != "" && strings.Trim(inner, "hmsHMS") == ""
+		case '\\':
+			literal, code = code[:min(1, len(code))], code[min(1, len(code)):]
+		case '_', '*':
+			code = code[min(1, len(code)):]
+		case '0':
+			literal = string(maskZero)
+		case '#':
+			literal = string(maskDigit)
+		default:
+			literal = string([]byte{c})
+			symbols.WriteByte(c)
+		}
+		mask.WriteString(literal)
+	}
+	letters := strings.ReplaceAll(strings.ToLower(symbols.String()), "general", "")
+	s.clock = strings.ContainsAny(letters, "hs")
+	s.date = strings.ContainsAny(letters, "yd") || strings.Contains(letters, "m") && !s.clock
+	if !strings.ContainsAny(letters, ".,%e/?") && strings.Contains(mask.String(), string([]byte{maskZero, maskZero})) {
+		s.mask = mask.String()
+	}
+	return s
+}
+
+// excelDigits is how many significant digits a spreadsheet keeps.
+const excelDigits = 15
+
+// format returns the value of a cell that holds a number. Days count from the
+// start of 1904 if from1904, and else from that of 1900.
+func (s style) format(stored []byte, from1904 bool) []byte {
+	text := plainNumber(stored)
+	fractional := bytes.IndexByte(text, '.') >= 0
+	if s == (style{}) && !fractional {
+		return text
+	}
+	value, err := strconv.ParseFloat(string(stored), 64)
+	switch {
+	case err != nil:
+		return stored
+	case (s.date || s.clock || s.elapsed) && 0 <= value && value < 3e6:
+		return s.formatTime(value, from1904)
+	case fractional:
+		// A file has 17 digits, of which the last two are binary noise.
+		return plainNumber(strconv.AppendFloat(nil, value, 'e', excelDigits-1, 64))
+	case s.mask != "" && value >= 0:
+		return applyMask(s.mask, text)
+	}
+	return text
+}
+
+func (s style) formatTime(days float64, from1904 bool) []byte {
+	const day = 24 * 60 * 60
+	seconds := int64(math.Round(days * day))
+	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+	if from1904 {
+		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+	} else if days < 60 { // Excel counts a 29th of February in 1900
+		epoch = epoch.AddDate(0, 0, 1)
+	}
+	t := time.Unix(epoch.Unix()+seconds, 0).UTC()
+	switch {
+	case s.elapsed:
+		return t.AppendFormat(strconv.AppendInt(nil, seconds/3600, 10), ":04:05")
+	case !s.date && seconds < day:
+		return t.AppendFormat(nil, time.TimeOnly)
+	case seconds%day == 0:
+		return t.AppendFormat(nil, time.DateOnly)
+	}
+	return t.AppendFormat(nil, time.DateTime)
+}
+
+// applyMask fills a mask with digits from the right. The first place takes any left over.
+func applyMask(mask string, digits []byte) (out []byte) {
+	spare := len(digits) - strings.Count(mask, string(maskZero)) - strings.Count(mask, string(maskDigit))
+	for _, c := range []byte(mask) {
+		switch {
+		case c != maskZero && c != maskDigit:
+			out = append(out, c)
+		case spare >= 0:
+			out, digits, spare = append(out, digits[:spare+1]...), digits[spare+1:], 0
+		default:
+			if spare++; c == maskZero {
+				out = append(out, '0')
+			}
+		}
+	}
+	return out
+}
