@@ -61,7 +61,7 @@ func run(c *cli.Context) error {
 		progress.Set(int64(r.IndexA*len(b)+r.IndexB), int64(len(a)*len(b)))
 		return out.Write(r)
 	}
-	if len(inputs) == 1 {
+	if out.Plot.Within = len(inputs) == 1; out.Plot.Within {
 		err = out.Rule.CompareWithin(c.Context, a, emit)
 	} else {
 		err = out.Rule.Compare(c.Context, a, b, emit)

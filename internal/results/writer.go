@@ -7,11 +7,15 @@ import (
 	"errors"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/atomicfile"
 	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/plot"
 	"github.com/espresso-psi/espresso/internal/tool"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -32,6 +36,7 @@ func Flags() []cli.Flag {
 		},
 		&cli.BoolFlag{Name: "no-header", Usage: "leave out the line of field names"},
 		tool.OutputFlag(),
+		&cli.StringFlag{Name: "plot", Usage: "also draw the rows in the SVG `FILE`: a heat map of many against many, or ranked bars for one against many"},
 	}
 }
 
@@ -39,6 +44,8 @@ func Flags() []cli.Flag {
 type Writer struct {
 	// Rule is the comparison's, and must be set before the first row.
 	Rule similarity.Rule
+	// Plot gathers the printed rows for --plot.
+	Plot plot.Plot
 
 	threshold  similarity.Maybe[float64]
 	top        int
@@ -46,13 +53,14 @@ type Writer struct {
 	header     bool
 	columns    []field
 
-	out     tool.Output
-	buffer  bytes.Buffer
-	format  format
-	current row // the row being printed; a field here saves an allocation for each
-	cells   []value
-	best    []row // the current first record's candidates for --top
-	passed  bool
+	out      tool.Output
+	plotFile *atomicfile.File
+	buffer   bytes.Buffer
+	format   format
+	current  row // a field here saves an allocation for each row
+	cells    []value
+	best     []row // the current first record's candidates for --top
+	passed   bool
 }
 
 // NewWriter checks the flags and opens the output. The caller must Discard it
@@ -68,6 +76,10 @@ func NewWriter(c *cli.Context) (w *Writer, err error) {
 			return nil, err
 		}
 	}
+	// This also saves a file of records from "--plot a.mp b.mp".
+	if path := c.String("plot"); c.IsSet("plot") && !strings.EqualFold(filepath.Ext(path), ".svg") {
+		return nil, tool.Usagef("--plot %s: the picture is SVG, so its name must end in .svg", path)
+	}
 	if w.formatName == "msgpack" && !c.IsSet("output") && tool.IsTerminal(os.Stdout) {
 		return nil, tool.Usagef("--format msgpack: will not write binary data to a terminal")
 	}
@@ -77,18 +89,26 @@ func NewWriter(c *cli.Context) (w *Writer, err error) {
 	if w.formatName == "" && !w.out.IsTerminal() {
 		w.formatName = "tsv"
 	}
+	if c.IsSet("plot") {
+		if w.plotFile, err = atomicfile.Create(c.String("plot")); err != nil {
+			w.out.Discard()
+			return nil, err
+		}
+	}
 	return w, nil
 }
 
 // Write takes the next row.
-func (w *Writer) Write(r similarity.Row) error {
-	keep, err := w.applyThreshold(&r)
+func (w *Writer) Write(next similarity.Row) error {
+	w.current = next
+	r := &w.current
+	keep, err := w.applyThreshold(r)
 	if err != nil {
 		return err
 	}
 	if w.format == nil {
 		if w.columns == nil {
-			w.columns = defaultFields(&r, w.Rule)
+			w.columns = defaultFields(r, w.Rule)
 		}
 		w.format = newFormat(w.formatName, &w.buffer, w.columns, w.header)
 	}
@@ -101,7 +121,7 @@ func (w *Writer) Write(r similarity.Row) error {
 		if len(w.best) > 0 && w.best[0].IndexA != r.IndexA {
 			w.printBest()
 		}
-		if w.best = append(w.best, r); len(w.best)/2 > max(w.top, 64) {
+		if w.best = append(w.best, *r); len(w.best)/2 > max(w.top, 64) {
 			w.rank()
 		}
 	}
@@ -145,18 +165,20 @@ func (w *Writer) rank() {
 
 func (w *Writer) printBest() {
 	w.rank()
-	for _, r := range w.best {
-		w.print(r)
+	for i := range w.best {
+		w.print(&w.best[i])
 	}
 	w.best = w.best[:0]
 }
 
-func (w *Writer) print(r row) {
-	w.passed, w.current, w.cells = true, r, w.cells[:0]
+func (w *Writer) print(r *row) {
+	w.passed, w.cells = true, w.cells[:0]
 	for _, f := range w.columns {
-		w.cells = append(w.cells, f.get(&w.current))
+		w.cells = append(w.cells, f.get(r))
 	}
-	w.format.row(w.cells)
+	if w.format.row(w.cells); w.plotFile != nil {
+		w.Plot.Add(*r)
+	}
 }
 
 // Close completes the output. It returns the status for no match if a threshold
@@ -165,6 +187,14 @@ func (w *Writer) Close() error {
 	defer w.Discard()
 	if w.printBest(); w.format != nil {
 		w.format.end()
+	}
+	if w.plotFile != nil {
+		if err := w.Plot.WriteSVG(w.plotFile); err != nil {
+			return err
+		}
+		if err := w.plotFile.Commit(); err != nil {
+			return err
+		}
 	}
 	if _, err := w.buffer.WriteTo(w.out); err != nil {
 		return err
@@ -179,4 +209,8 @@ func (w *Writer) Close() error {
 }
 
 // Discard abandons the output. After Close it does nothing.
-func (w *Writer) Discard() { w.out.Discard() }
+func (w *Writer) Discard() {
+	if w.out.Discard(); w.plotFile != nil {
+		w.plotFile.Discard()
+	}
+}
