@@ -3,6 +3,7 @@
 package recordio
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/fault"
 	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/wire"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -72,6 +74,11 @@ func Open(path string) (io.ReadCloser, error) {
 // Decode is Stream for a file that is already open.
 func Decode(path string, in io.Reader) iter.Seq2[record.Record, error] {
 	return func(yield func(record.Record, error) bool) {
+		in := bufio.NewReader(in)
+		if wire.Starts(in) {
+			yield(record.Record{}, fmt.Errorf("%s: not records, but a prepared file, a state file or a message of the two roles", Name(path)))
+			return
+		}
 		r := record.NewReader(in)
 		for n := 1; ; n++ {
 			rec, err := r.Read()

@@ -26,7 +26,7 @@ func Line(s string) string { return escape(s, Hidden) }
 func UTF8(s string) string { return escape(s, func(rune) bool { return false }) }
 
 func escape(s string, hidden func(rune) bool) string {
-	if utf8.ValidString(s) && !strings.ContainsFunc(s, hidden) {
+	if isPlain(s) || utf8.ValidString(s) && !strings.ContainsFunc(s, hidden) {
 		return s
 	}
 	var b strings.Builder
@@ -43,6 +43,16 @@ func escape(s string, hidden func(rune) bool) string {
 		s = s[size:]
 	}
 	return b.String()
+}
+
+// isPlain is the quick test for the usual name: printable ASCII.
+func isPlain(s string) bool {
+	for i := range len(s) {
+		if s[i]-' ' > '~'-' ' {
+			return false
+		}
+	}
+	return true
 }
 
 // Cell is Line for text that a spreadsheet may open: an apostrophe goes before

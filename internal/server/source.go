@@ -55,7 +55,7 @@ func (s Source) read(ctx context.Context, prepared func(io.Reader) error) (recor
 		}
 		defer file.Close()
 		in := bufio.NewReader(file)
-		if start, _ := in.Peek(len(wire.Magic)); string(start) == wire.Magic {
+		if wire.Starts(in) {
 			if err := prepared(in); err != nil {
 				return tool.FileError(recordio.Name(path), err)
 			}

@@ -79,13 +79,21 @@ func decimal(f cli.Flag, value string) string {
 }
 
 func unknownFlag(flags []cli.Flag, arg, flag string) error {
+	nearest, least := "", 3 // edits
 	for _, f := range flags {
-		near := f.Names()[0]
-		if len(flag) > 2 && (strings.HasPrefix(near, flag) || smetrics.WagnerFischer(flag, near, 1, 1, 1) <= min(2, len(near)/3)) {
-			return fault.WithHint(fmt.Errorf("%s: no such option", arg), fmt.Sprintf("did you mean %s? See %s --help", dashed(near), name))
+		known := f.Names()[0]
+		edits := smetrics.WagnerFischer(flag, known, 1, 1, 1)
+		if strings.HasPrefix(known, flag) {
+			edits = 1
+		}
+		if len(flag) > 2 && edits < min(least, len(known)-1) {
+			nearest, least = known, edits
 		}
 	}
-	return Usagef("%s: no such option", arg)
+	if nearest == "" {
+		return Usagef("%s: no such option", arg)
+	}
+	return fault.WithHint(fmt.Errorf("%s: no such option", arg), fmt.Sprintf("did you mean %s? See %s --help", dashed(nearest), name))
 }
 
 // explainFlag rewords the library's complaint about a flag's value.

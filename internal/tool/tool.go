@@ -19,8 +19,11 @@ import (
 	"github.com/espresso-psi/espresso/internal/safetext"
 )
 
-// Version is the toolkit's version.
-const Version = "1.0.0"
+// The toolkit's version, and the date that its manual and its packages bear.
+const (
+	Version     = "1.0.0"
+	ReleaseDate = "2026-12-20"
+)
 
 // A Tool describes one command. Its help, manual page and completions all come
 // from here. In prose, `backquotes` mark literal text, a blank line ends a

@@ -24,6 +24,12 @@ type Reader struct {
 // NewReader returns a Reader of the message that r starts with.
 func NewReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r)} }
 
+// Starts reports whether in is at the start of a message.
+func Starts(in *bufio.Reader) bool {
+	start, _ := in.Peek(len(Magic))
+	return string(start) == Magic
+}
+
 func (r *Reader) readMagic() error {
 	for i := range len(Magic) {
 		c, err := r.in.ReadByte()

@@ -10,13 +10,15 @@
 //	ended NAME N              wait until he exits, which must be with N
 //
 // $ROOT is the repository. The condition [data] holds if the public measuring
-// data lies beside it, and $DATA is then its folder.
+// data lies beside it, and $DATA is then its folder; [sshd] and [ipv6] hold where
+// those can be used.
 package script
 
 import (
 	"errors"
 	"fmt"
 	"maps"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -78,14 +80,34 @@ func Run(t *testing.T, tools []string, extra map[string]Command, variables ...st
 			env.Values[bobsKey{}] = &bobs{bin: bin, byName: map[string]*bob{}}
 			return nil
 		},
-		Condition: func(condition string) (bool, error) {
-			if condition != "data" {
-				return false, fmt.Errorf("unknown condition %q", condition)
-			}
-			_, err := os.Stat(data)
-			return err == nil, nil
-		},
+		Condition: func(name string) (bool, error) { return holds(name, data) },
 	})
+}
+
+func holds(condition, data string) (bool, error) {
+	exists := func(path string) bool {
+		_, err := os.Stat(path)
+		return err == nil
+	}
+	switch condition {
+	case "data":
+		return exists(data), nil
+	case "sshd": // as root it needs the folder that its package's service makes
+		return exists("/usr/sbin/sshd") && (os.Getuid() != 0 || exists("/run/sshd")), nil
+	case "ipv6":
+		l, err := net.Listen("tcp", "[::1]:0")
+		return err == nil && l.Close() == nil, nil
+	}
+	return false, fmt.Errorf("unknown condition %q", condition)
+}
+
+// FreePort returns a loopback port on which nothing listens.
+func FreePort() (string, error) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return strconv.Itoa(l.Addr().(*net.TCPAddr).Port), l.Close()
 }
 
 func run(ts *testscript.TestScript, neg bool, args []string) {
