@@ -1,0 +1,41 @@
+# The tools are pure Go. Only the race detector needs a C compiler.
+export CGO_ENABLED := 0
+
+PREFIX ?= /usr/local
+TOOLS := $(notdir $(wildcard cmd/*))
+
+.PHONY: build demo test bench man install uninstall dist clean
+
+build:
+	go build -o bin/ ./cmd/...
+
+demo: build
+	@PATH="$(CURDIR)/bin:$$PATH" sh examples/demo.sh
+
+test:
+	go test ./...
+
+# BENCH=psi runs one benchmark; see docs/benchmarks.md.
+BENCH ?= psi text iris images
+bench: build
+	@set -e; for b in $(BENCH); do go run ./bench/$$b $(ARGS); done
+
+man: build
+	@set -e; for t in $(TOOLS); do bin/$$t --generate man > man/$$t.1; done
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 $(addprefix bin/,$(TOOLS)) "$(DESTDIR)$(PREFIX)/bin"
+	sh scripts/install-share.sh bin "$(DESTDIR)$(PREFIX)"
+
+uninstall:
+	set -e; cd "$(DESTDIR)$(PREFIX)"; for t in $(TOOLS); do \
+		rm -f bin/$$t share/man/man1/$$t.1 share/bash-completion/completions/$$t \
+			share/zsh/site-functions/_$$t share/fish/vendor_completions.d/$$t.fish; \
+	done; rm -f share/man/man5/espresso.5 share/man/man7/espresso.7; rm -rf share/doc/espresso
+
+dist: build
+	go run ./scripts/dist
+
+clean:
+	rm -rf bin dist

@@ -1,0 +1,53 @@
+// Psi measures the two roles, as real processes over loopback TCP. Its arguments
+// choose among the suites: sets, vectors, prepared, paper and peers.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/espresso-psi/espresso/bench/internal/measure"
+)
+
+// root is the repository, and books the folder of public test books, which may be absent.
+var root, books string
+
+func main() {
+	data := flag.String("data", filepath.Join("..", "shared", "data"), "the folder of public test data")
+	flag.Parse()
+	books, _ = filepath.Abs(filepath.Join(*data, "books"))
+	var cleanUp func()
+	root, cleanUp = measure.Setup()
+	defer cleanUp()
+
+	measure.Machine()
+	version := measure.Shell("psica-bob --version").Stdout
+	if fmt.Print(version); !strings.Contains(version, "ifma") {
+		fmt.Println("This processor lacks AVX-512 IFMA, so the targets that need the vector path will be missed.")
+	}
+	suites := map[string]func(){"sets": sets, "vectors": vectors, "prepared": prepared, "paper": paper, "peers": peers}
+	chosen := flag.Args()
+	if len(chosen) == 0 {
+		chosen = []string{"sets", "vectors", "prepared", "paper", "peers"}
+	}
+	for _, name := range chosen {
+		if suites[name] == nil {
+			log.Fatalf("there is no suite %q", name)
+		}
+		suites[name]()
+	}
+}
+
+// build compiles packages of the repository into a folder here, which it returns.
+func build(folder, tags string, packages ...string) string {
+	dir, err := filepath.Abs(folder)
+	measure.Check(err)
+	cmd := exec.Command("go", append([]string{"build", "-tags", tags, "-o", dir + "/"}, packages...)...)
+	cmd.Dir = root
+	measure.Start(cmd)()
+	return dir + "/"
+}
