@@ -56,14 +56,14 @@ var formats = []format{
 	{name: "a JPEG 2000 image", matches: starts("\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"), hint: convertHint},
 	{name: "a JPEG XR image", matches: starts("II\xbc\x01"), hint: convertHint},
 	{name: "a BigTIFF image", matches: starts("II+\x00", "MM\x00+"), hint: convertHint},
-	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: "convert it with ImageMagick: magick 'FILE[0]' out.png"},
+	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
 	{name: "a GIMP image", matches: starts("gimp xcf "), hint: "convert it with ImageMagick: magick FILE -flatten out.png"},
 	{name: "an OpenEXR image", matches: starts("\x76\x2f\x31\x01"), hint: convertHint},
 	{name: "a Radiance image", matches: starts("#?RADIANCE\n", "#?RGBE\n"), hint: convertHint},
 	{name: "a QOI image", matches: starts("qoif\x00"), hint: convertHint},
 	{name: "a DDS image", matches: starts("DDS \x7c\x00"), hint: convertHint},
 	{name: "a PAM image", matches: starts("P7\nWIDTH"), hint: convertHint},
-	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: "convert it with ImageMagick: magick 'FILE[0]' out.png"},
+	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
 	{name: "a DICOM image", matches: starts(strings.Repeat("?", 128) + "DICM"), hint: convertHint},
 	{name: "an SVG image", matches: isSVG, hint: "draw it with librsvg: rsvg-convert FILE > out.png"},
 }
@@ -124,6 +124,13 @@ func find(among []format, head []byte) *format {
 // Sniff reports whether head is the start of an image, in a format that Decode
 // either reads or names in its error.
 func Sniff(head []byte) bool { return find(formats, head) != nil }
+
+// Identify returns nil if head is the start of an image that Decode reads, and
+// otherwise says what it is.
+func Identify(head []byte) error {
+	_, err := identify(head)
+	return err
+}
 
 // identify returns the format to read head with, or says what it is instead.
 func identify(head []byte) (*format, error) {

@@ -11,6 +11,8 @@ import (
 	"image"
 	"io"
 	"iter"
+	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -59,6 +61,11 @@ func New(m image.Image) (*Picture, error) {
 func Decode(r io.Reader, maxPixels int64) (*Picture, error) {
 	s := newStream(r, maxPixels)
 	defer s.release()
+	p, err := s.only()
+	return p, WithPath(err, r)
+}
+
+func (s *stream) only() (*Picture, error) {
 	f, err := s.next()
 	if err != nil {
 		return nil, err
@@ -69,7 +76,7 @@ func Decode(r io.Reader, maxPixels int64) (*Picture, error) {
 	if s.failure != nil {
 		return nil, s.failure
 	}
-	return f.decode(maxPixels)
+	return f.decode(s.maxPixels)
 }
 
 // Each decodes the images that lie one after another in r, on every core, and
@@ -91,12 +98,21 @@ func Each[T any](r io.Reader, maxPixels int64, use func(*Picture) (T, error)) it
 	return func(yield func(T, error) bool) {
 		s := newStream(r, maxPixels)
 		defer s.release()
-		for r := range parallel.Map(s.all, work) {
-			if !yield(r.value, r.err) {
+		for done := range parallel.Map(s.all, work) {
+			if !yield(done.value, WithPath(done.err, r)) {
 				return
 			}
 		}
 	}
+}
+
+// WithPath puts the name of r, if it has one, in the command of a hint of this package's.
+func WithPath(err error, r io.Reader) error {
+	f, named := r.(interface{ Name() string })
+	if err == nil || !named || f.Name() == os.Stdin.Name() {
+		return err
+	}
+	return fault.WithHint(err, strings.Replace(fault.Hint(err), "FILE", tool.Quote(f.Name()), 1))
 }
 
 func (f *file) decode(maxPixels int64) (p *Picture, err error) {

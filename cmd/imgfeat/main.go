@@ -1,0 +1,47 @@
+// Imgfeat turns images into sets of features, or into perceptual hashes.
+package main
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/espresso-psi/espresso/internal/extract"
+	"github.com/espresso-psi/espresso/internal/imagefeat"
+	"github.com/espresso-psi/espresso/internal/picture"
+	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+func main() {
+	tool.Tool{
+		Name:     "imgfeat",
+		Summary:  "turn images into sets of features, or perceptual hashes",
+		Synopsis: []string{"[--features hsv|local|pdq] [OPTION...] [PATH...]"},
+		About: "Writes one record for each JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image.\n\n" +
+			"`hsv` finds pictures whose colours are alike. `local` finds copies, even cropped, mirrored or stretched ones; " +
+			"compare its whole sets, with `--threshold 0.025`. `pdq` is Meta's 256-bit hash, which finds copies of the whole " +
+			"picture; with it, an input may also be a list of such hashes.",
+		Flags: append([]cli.Flag{
+			&cli.StringFlag{
+				Name: "features", Value: imagefeat.HSV, Action: tool.OneOf("features", imagefeat.HSV, imagefeat.Local, imagefeat.PDQ),
+				Usage: "what to extract: `KIND` is hsv, local or pdq",
+			},
+			picture.MaxPixelsFlag(),
+			extract.MergeFlag(),
+		}, extract.Flags()...),
+		Sections: sections,
+		Examples: examples,
+		Run:      run,
+	}.Main()
+}
+
+func run(c *cli.Context) error {
+	options := imagefeat.Options{Features: c.String("features"), MaxPixels: c.Int64("max-pixels"), Merging: c.Bool("merge")}
+	if options.Merging && options.Features == imagefeat.PDQ {
+		return tool.Usagef("--merge: only sets can be merged, and --features pdq gives vectors")
+	}
+	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
+		o := options
+		o.Warn = in.Warn
+		return o.Read(in.File)
+	})
+}
