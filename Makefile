@@ -22,6 +22,7 @@ bench: build
 
 man: build
 	@set -e; for t in $(TOOLS); do bin/$$t --generate man > man/$$t.1; done
+	go run ./scripts/man
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

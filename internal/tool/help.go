@@ -46,7 +46,7 @@ func (t Tool) help() string {
 	for _, s := range t.Synopsis {
 		fmt.Fprintf(&b, "  %s %s\n", t.Name, s)
 	}
-	for _, p := range paragraphs(t.About) {
+	for p := range strings.SplitSeq(strings.Trim(t.About, "\n"), "\n\n") {
 		if strings.HasPrefix(p, "\t") {
 			fmt.Fprintf(&b, "\n%s\n", strings.ReplaceAll(p, "\t", "  "))
 		} else {
@@ -69,10 +69,6 @@ func (t Tool) help() string {
 	}
 	fmt.Fprintf(&b, "\nMore: man %s, man 7 espresso\n", t.Name)
 	return b.String()
-}
-
-func paragraphs(text string) []string {
-	return strings.Split(strings.Trim(text, "\n"), "\n\n")
 }
 
 // wrap fills lines up to column 80, for text that starts at the given column.
