@@ -3,12 +3,14 @@ package main
 
 import (
 	"io"
+	"os"
 	"slices"
 	"sync"
 	"unicode/utf8"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/charset"
 	"github.com/espresso-psi/espresso/internal/document"
 	"github.com/espresso-psi/espresso/internal/extract"
@@ -70,6 +72,7 @@ func run(c *cli.Context) error {
 		unit = ngram.Word
 	} else if c.Bool("dna") {
 		unit, n, read = ngram.DNA, 21, document.Sequences
+		bulk.WidenPipe(os.Stdout)
 	}
 	if c.IsSet("n") {
 		n = c.Int("n")
@@ -86,6 +89,9 @@ func run(c *cli.Context) error {
 			return nil, err
 		}
 		text := counter{Writer: grams}
+		if unit != ngram.Char {
+			text.characters = enough
+		}
 		if err := read(&text, file, document.Options{Encoding: encoding, Plain: c.Bool("plain"), Warn: in.Warn}); err != nil {
 			return nil, err
 		}
@@ -99,14 +105,16 @@ func run(c *cli.Context) error {
 	})
 }
 
-// A counter counts the characters that pass through it, up to a novel's worth.
+const enough = 1 << 18
+
+// A counter counts the characters that pass through it, until it has enough.
 type counter struct {
 	io.Writer
 	characters int
 }
 
 func (c *counter) Write(p []byte) (int, error) {
-	if c.characters < 1<<20 {
+	if c.characters < enough {
 		c.characters += utf8.RuneCount(p)
 	}
 	return c.Writer.Write(p)

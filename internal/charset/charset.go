@@ -90,7 +90,7 @@ func (t *Reader) checkHead() error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	if t.Encoding.name == "" && (bytes.IndexByte(head, 0) >= 0 || controls(head)*25 > len(head)) {
+	if t.Encoding.name == "" && controls(head)*25 > len(head) {
 		return fault.WithHint(ErrBinary, "if it is text, name its encoding: --encoding NAME")
 	}
 	if bytes.HasPrefix(head, []byte(byteOrder)) {
@@ -155,8 +155,7 @@ func (t *Reader) fill() error {
 		text = text[:n]
 	}
 	if at := bytes.IndexByte(text, 0); at >= 0 {
-		return fault.WithHint(fmt.Errorf("%w: line %d holds a NUL byte", ErrBinary, t.lineAt(text, at)),
-			"if parts in different encodings were joined, give them as separate files with --merge")
+		return holdsNUL(t.lineAt(text, at))
 	}
 	if bad >= 0 {
 		return t.invalid(t.lineAt(text, bad))
@@ -230,6 +229,11 @@ func (t *Reader) invalid(line int) error {
 		"if you know the encoding, name it: --encoding NAME")
 }
 
+func holdsNUL(line int) error {
+	return fault.WithHint(fmt.Errorf("%w: line %d holds a NUL byte", ErrBinary, line),
+		`if it is text, name its encoding with --encoding NAME, or drop the NULs: tr -d '\000' <FILE`)
+}
+
 func mixed(line int) error {
 	return fault.WithHint(fmt.Errorf("it is UTF-8 in part, but line %d is not: it mixes encodings, or is damaged or cut off", line),
 		"mend that line, or drop the stray bytes: iconv -c -f UTF-8 -t UTF-8 FILE")
@@ -237,30 +241,43 @@ func mixed(line int) error {
 
 // decide chooses among the byte-wide encodings, from the text that lies ahead.
 func (t *Reader) decide() error {
-	var held bytes.Buffer
-	_, err := io.CopyN(&held, t.in, lookahead)
-	sample := held.Bytes()
-	switch {
-	case err == nil:
-		sample = wholeRunes(sample)
-	case !errors.Is(err, io.EOF):
+	sample, err := t.peek(window)
+	if err != nil {
 		return err
 	}
-	rest := io.MultiReader(&held, t.in)
-	e := utf8Encoding
-	if !utf8.Valid(sample) {
-		if at := bytes.IndexByte(sample, 0); at >= 0 {
-			return fmt.Errorf("%w: line %d holds a NUL byte", ErrBinary, t.lineAt(sample, at))
+	// A few valid sequences can be chance.
+	if !utf8.Valid(sample) || len(sample)-utf8.RuneCount(sample) < 16 && len(sample) > window-utf8.UTFMax {
+		t.in = bufio.NewReaderSize(t.in, lookahead)
+		if sample, err = t.peek(lookahead); err != nil {
+			return err
 		}
-		g := guessLegacy(sample, t.declared)
-		if partlyUTF8(sample, g.best) {
-			return mixed(t.lineAt(sample, firstInvalid(sample)))
-		}
-		e, rest = g.best, &watcher{rest, g, t.Warn}
 	}
-	t.in = bufio.NewReaderSize(rest, window)
-	t.switchTo(e)
+	if utf8.Valid(sample) {
+		t.switchTo(utf8Encoding)
+		return nil
+	}
+	if at := bytes.IndexByte(sample, 0); at >= 0 {
+		return holdsNUL(t.lineAt(sample, at))
+	}
+	g := guessLegacy(sample, t.declared)
+	if partlyUTF8(sample, g.best) {
+		return mixed(t.lineAt(sample, firstInvalid(sample)))
+	}
+	t.in = bufio.NewReader(&watcher{t.in, g, t.Warn})
+	t.switchTo(g.best)
 	return nil
+}
+
+// peek returns up to n bytes, without cutting a UTF-8 sequence short.
+func (t *Reader) peek(n int) ([]byte, error) {
+	text, err := t.in.Peek(n)
+	switch {
+	case err == nil:
+		return wholeRunes(text), nil
+	case errors.Is(err, io.EOF):
+		return text, nil
+	}
+	return nil, err
 }
 
 // partlyUTF8 reports whether sample, which is not valid UTF-8, holds more of it

@@ -78,8 +78,43 @@ func Sequences(w io.Writer, f *unpack.File, o Options) error {
 		return fault.WithHint(fmt.Errorf("it is %s, not FASTA or FASTQ", f.Format.Name), f.Format.Hint)
 	}
 	text, err := charset.NewReader(f, charset.Options{Encoding: o.Encoding, KeepBytes: true})
-	if err == nil {
-		_, err = io.Copy(w, text)
+	if err != nil {
+		return err
 	}
-	return err
+	return relay(w, text)
+}
+
+// relay is io.Copy with the writes in a goroutine of their own, so that unpacking
+// a genome and taking its k-mers have a core each.
+func relay(w io.Writer, r io.Reader) error {
+	const buffers, size = 16, 32 << 10
+	free, full := make(chan []byte, buffers), make(chan []byte, buffers)
+	for range buffers {
+		free <- make([]byte, size)
+	}
+	var writeErr error
+	go func() {
+		defer close(free)
+		for buffer := range full {
+			if _, writeErr = w.Write(buffer); writeErr != nil {
+				return
+			}
+			free <- buffer[:size]
+		}
+	}()
+	var readErr error
+	for buffer := range free {
+		var n int
+		if n, readErr = r.Read(buffer); readErr != nil && n == 0 {
+			break
+		}
+		full <- buffer[:n]
+	}
+	close(full)
+	for range free { //nolint:revive // It closes once the last write has returned.
+	}
+	if writeErr != nil || errors.Is(readErr, io.EOF) {
+		return writeErr
+	}
+	return readErr
 }

@@ -44,12 +44,12 @@ func (b *Builder) Add(values [][]byte) {
 		if i > 0 {
 			item = append(item, joint)
 		}
-		start, trimmed := len(item), bytes.TrimSpace(value)
+		start, trimmed := len(item), trim(value)
 		switch b.Mode {
 		case Fold:
 			item = b.folder.Append(item, trimmed)
 			// Folding can bare more space, at either end.
-			if part := bytes.TrimSpace(item[start:]); len(part) < len(item)-start {
+			if part := trim(item[start:]); len(part) < len(item)-start {
 				item = append(item[:start], part...)
 			}
 		case Digits:
@@ -68,6 +68,14 @@ func (b *Builder) Add(values [][]byte) {
 	} else if hadText {
 		b.empty++
 	}
+}
+
+// trim drops white space, and the NULs with which exports pad a value.
+func trim(value []byte) []byte {
+	if n := len(value); n > 0 && value[0]-'!' <= '~'-'!' && value[n-1]-'!' <= '~'-'!' {
+		return value
+	}
+	return bytes.TrimFunc(value, func(r rune) bool { return r == 0 || unicode.IsSpace(r) })
 }
 
 func appendDigits(dst, text []byte) []byte {

@@ -17,14 +17,15 @@ type picker struct {
 	unit      string // what the file's rows are called: "line" or "row"
 	delimited bool   // a cell's place depends on the separators before it
 
-	held        sample
-	settled     bool
-	header      row // with no cells if there is none
-	width       int
-	regular     bool // the sample's rows are nearly all of that width
-	columns     []int
-	values      [][]byte
-	warnedShort bool
+	held    sample
+	settled bool
+	header  row // with no cells if there is none
+	width   int
+	regular bool // the sample's rows are nearly all of that width
+	columns []int
+	values  [][]byte
+
+	warnedShort, warnedTotal bool
 }
 
 func (p *picker) take(r row) error {
@@ -150,8 +151,22 @@ func (p *picker) pick(r row) error {
 		p.warnedShort = true
 		p.Warn(fmt.Sprintf("line %d has %d of the %d cells: it is read, but may be a note or a total, or cut off", r.number, len(r.cells), p.width))
 	}
+	if len(r.cells) > 1 && r.filled() < p.width {
+		p.checkTotal(r)
+	}
 	p.emit(p.values)
 	return nil
+}
+
+// checkTotal warns of a row, with some cells blank, that seems to sum up the others.
+func (p *picker) checkTotal(r row) {
+	first := bytes.TrimRight(r.cells[slices.IndexFunc(r.cells, func(cell []byte) bool { return !blank(cell) })], ": ")
+	for _, word := range []string{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計"} {
+		if !p.warnedTotal && bytes.EqualFold(first, []byte(word)) {
+			p.warnedTotal = true
+			p.Warn(fmt.Sprintf("%s %d is read as an item, but looks like a total", p.unit, r.number))
+		}
+	}
 }
 
 // repeatsHeader reports whether r is the header again, as where files were joined.

@@ -15,6 +15,9 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
+// buffers keeps the room for a part's hashes, which costs more to get than to fill.
+var buffers = sync.Pool{New: func() any { return new([]uint64) }}
+
 // draw sketches parts of the set in parallel. In every scheme the sketch of a
 // union follows from the sketches of its parts.
 func draw(ctx context.Context, set *record.Set, f record.Form) ([]uint64, error) {
@@ -32,13 +35,21 @@ func draw(ctx context.Context, set *record.Set, f record.Form) ([]uint64, error)
 	// XXH3 relates its outputs under near seeds, so the seed is spread first.
 	seeds := splitmix.Stream(f.Seed)
 	seed := seeds.Next()
+	if f.Scheme == record.Fast {
+		if values, err := fastBySifting(ctx, set, seed, f.Length); values != nil || err != nil {
+			return values, err
+		}
+	}
 
 	var (
 		mu     sync.Mutex
 		values []uint64
 	)
 	err := parallel.Chunks(ctx, set.Len(), part, func(lo, hi int) error {
-		hashes := make([]uint64, hi-lo)
+		buffer := buffers.Get().(*[]uint64)
+		defer buffers.Put(buffer)
+		*buffer = slices.Grow((*buffer)[:0], hi-lo)
+		hashes := (*buffer)[:hi-lo]
 		for i := range hashes {
 			hashes[i] = xxh3.HashSeed(set.At(lo+i), seed)
 		}
@@ -102,6 +113,38 @@ func fast(hashes []uint64, k int) []uint64 {
 		}
 	}
 	return values
+}
+
+// fastBySifting is a short cut to fast for a set far larger than k. Its first round
+// is nearly sure to put a value below a small bound at every position, and then no
+// item above that bound matters. Otherwise the result is nil.
+func fastBySifting(ctx context.Context, set *record.Set, seed uint64, k int) ([]uint64, error) {
+	const perPosition = 32 // values expected below the bound
+	share := set.Len() / k / perPosition
+	if share < 8 {
+		return nil, nil
+	}
+	bound, roundBits := math.MaxUint64/uint64(share), bits.Len(uint(2*k))
+	var mu sync.Mutex
+	values := slices.Repeat([]uint64{math.MaxUint64}, k)
+	err := parallel.Chunks(ctx, set.Len(), 1<<16, func(lo, hi int) error {
+		for i := lo; i < hi; i++ {
+			stream := splitmix.Stream(xxh3.HashSeed(set.At(i), seed))
+			first := stream
+			stream.Next()
+			if value := stream.Next(); value < bound {
+				position := first.Below(k)
+				mu.Lock()
+				values[position] = min(values[position], value>>roundBits)
+				mu.Unlock()
+			}
+		}
+		return nil
+	})
+	if err != nil || slices.Contains(values, math.MaxUint64) {
+		return nil, err
+	}
+	return values, nil
 }
 
 // bottom keeps the k least of the values that multi would draw for position 0.

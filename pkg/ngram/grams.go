@@ -17,7 +17,7 @@ const (
 type shortGrams struct {
 	n, count int
 	window   uint64   // the last n code points; none is 0
-	table    []uint64 // open addressing, at most a quarter full; 0 is a free slot
+	table    []uint64 // open addressing, at most half full; 0 is a free slot
 	shift    uint     // 64 less the bits of an index
 	size     int
 	kept     []rune
@@ -75,7 +75,8 @@ func (g *shortGrams) insert(gram uint64) {
 		}
 	}
 	g.table[i] = gram
-	if g.size++; 4*g.size > len(g.table) {
+	// A sparse table repays its memory only in a long text.
+	if g.size++; 2*g.size > len(g.table) || 4*g.size > len(g.table) && g.count > 1<<16 {
 		old := g.table
 		g.table, g.shift, g.size = make([]uint64, 2*len(old)), g.shift-1, 0
 		for _, gram := range old {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/parallel"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -12,6 +13,7 @@ import (
 const (
 	bucketBits = 8
 	blockSize  = 512     // integers
+	maxSlab    = 1 << 20 // integers
 	minTidy    = 8 << 20 // integers held before repeats are first dropped
 )
 
@@ -23,6 +25,7 @@ type integers struct {
 	shift  uint                      // what leaves a bucket's number
 	open   [1 << bucketBits][]uint64 // each bucket's last block
 	full   [1 << bucketBits][][]uint64
+	slab   []uint64 // from whose capacity new blocks are cut
 	free   [][]uint64
 	held   int // the capacity of the blocks in use
 	tidyAt int
@@ -32,12 +35,15 @@ func newIntegers(bits int) *integers {
 	return &integers{width: (bits + 7) / 8, shift: uint(max(bits-bucketBits, 0)), tidyAt: minTidy}
 }
 
-func (s *integers) add(v uint64) {
-	open := &s.open[uint8(v>>(s.shift&63))]
-	if len(*open) == cap(*open) {
-		s.makeRoom(v)
+func (s *integers) add(values []uint64) {
+	shift := s.shift & 63
+	for _, v := range values {
+		open := &s.open[uint8(v>>shift)]
+		if len(*open) == cap(*open) {
+			s.makeRoom(v)
+		}
+		*open = append(*open, v)
 	}
-	*open = append(*open, v)
 }
 
 // makeRoom gives a new block to v's bucket.
@@ -52,7 +58,10 @@ func (s *integers) makeRoom(v uint64) {
 	if n := len(s.free); n > 0 {
 		s.open[b], s.free = s.free[n-1], s.free[:n-1]
 	} else {
-		s.open[b] = make([]uint64, 0, blockSize)
+		if cap(s.slab) == 0 {
+			s.slab = bulk.Make[uint64](min(max(8*s.held, blockSize<<bucketBits), maxSlab))
+		}
+		s.open[b], s.slab = s.slab[:0:blockSize], s.slab[blockSize:blockSize]
 	}
 	s.held += blockSize
 }
@@ -109,55 +118,79 @@ func (s *integers) set() *record.Set {
 	return set.Set()
 }
 
+// maxDigit keeps a radix sort's counters in the processor's first cache.
+const maxDigit = 11
+
 // A sorter is the working space for sorting a bucket.
 type sorter struct {
-	values []uint64
-	ends   []int
+	halfway, values []uint64
+	low, high       [1 << maxDigit]uint32 // enough for a bucket of 32 GB
 }
 
 // sort rewrites blocks with their distinct values, which differ only in their low
-// bits. One counting pass leaves each value within a place or two of its own.
+// bits. Two counting passes order them by so many of those that few ties are left.
 func (w *sorter) sort(blocks [][]uint64, lowBits uint) {
 	n := 0
 	for _, block := range blocks {
 		n += len(block)
 	}
-	digitBits := min(uint(bits.Len(uint(n))), lowBits, 18)
-	shift, mask := (lowBits-digitBits)&63, uint64(1)<<digitBits-1
-	w.values, w.ends = slices.Grow(w.values[:0], n), slices.Grow(w.ends[:0], 1<<digitBits)
-	values, ends := w.values[:n], w.ends[:1<<digitBits]
-	clear(ends)
-	for _, block := range blocks {
-		for _, v := range block {
-			ends[v>>shift&mask]++
+	digit := min(uint(bits.Len(uint(n))+6)/2, lowBits/2, maxDigit)
+	shift := lowBits - 2*digit
+	values := w.byTwoDigits(blocks, n, shift, digit)
+	for i := 1; i < n; i++ {
+		if values[i-1] > values[i] {
+			start, tie := i-1, values[i]>>shift
+			for start > 0 && values[start-1]>>shift == tie {
+				start--
+			}
+			for i+1 < n && values[i+1]>>shift == tie {
+				i++
+			}
+			slices.Sort(values[start : i+1])
 		}
-	}
-	start, most := 0, 0
-	for digit, count := range ends {
-		ends[digit], start, most = start, start+count, max(most, count)
-	}
-	for _, block := range blocks {
-		for _, v := range block {
-			end := &ends[v>>shift&mask]
-			values[*end] = v
-			*end++
-		}
-	}
-	const crowd = 48 // past which an insertion sort is slow
-	for digit, start := 0, 0; most > crowd && digit < len(ends); digit, start = digit+1, ends[digit] {
-		if ends[digit]-start > crowd {
-			slices.Sort(values[start:ends[digit]])
-		}
-	}
-	for i, v := range values {
-		for ; i > 0 && values[i-1] > v; i-- {
-			values[i] = values[i-1]
-		}
-		values[i] = v
 	}
 	values = slices.Compact(values)
 	for i, block := range blocks {
 		n := copy(block[:blockSize], values)
 		blocks[i], values = block[:n], values[n:]
+	}
+}
+
+// byTwoDigits returns the n values of blocks in the order of the two digits above
+// their lowest shift bits.
+func (w *sorter) byTwoDigits(blocks [][]uint64, n int, shift, digit uint) []uint64 {
+	w.halfway, w.values = slices.Grow(w.halfway[:0], n), slices.Grow(w.values[:0], n)
+	halfway, values := w.halfway[:n], w.values[:n]
+	// The constant masks spare the compiler its checks.
+	low, high, mask := shift&63, (shift+digit)&63, (uint64(1)<<digit-1)&(1<<maxDigit-1)
+	clear(w.low[:mask+1])
+	clear(w.high[:mask+1])
+	for _, block := range blocks {
+		for _, v := range block {
+			w.low[v>>low&mask]++
+			w.high[v>>high&mask]++
+		}
+	}
+	var lows, highs uint32
+	for d := range mask + 1 {
+		w.low[d], lows = lows, lows+w.low[d]
+		w.high[d], highs = highs, highs+w.high[d]
+	}
+	for _, block := range blocks {
+		scatter(halfway, block, &w.low, low, mask)
+	}
+	scatter(values, halfway, &w.high, high, mask)
+	return values
+}
+
+// scatter deals values out by one digit. Inlined, its loop would run out of registers.
+//
+//go:noinline
+func scatter(to, from []uint64, next *[1 << maxDigit]uint32, shift uint, mask uint64) {
+	shift, mask = shift&63, mask&(1<<maxDigit-1)
+	for _, v := range from {
+		at := &next[v>>shift&mask]
+		to[*at] = v
+		*at++
 	}
 }

@@ -35,6 +35,7 @@ type kmers struct {
 	// The last k bases and their reverse complement; only long k-mers use [1], the high word.
 	forward, reverse [2]uint64
 	short            *integers
+	batch            [256]uint64
 	long             record.SetBuilder
 	bytes            int64
 	others           [foreign + 1]int64 // how many of the bytes had each code above 3
@@ -71,20 +72,29 @@ func (m *kmers) add(sequence []byte) {
 
 // addShort takes the bases that sequence starts with, and returns their number.
 func (m *kmers) addShort(sequence []byte) (n int) {
+	for more := true; more; {
+		rolled := m.roll(sequence[n:min(n+len(m.batch), len(sequence))])
+		m.short.add(m.batch[min(max(m.k-1-m.run, 0), rolled):rolled])
+		m.run, n, more = min(m.run+rolled, m.k), n+rolled, rolled == len(m.batch)
+	}
+	return n
+}
+
+// roll puts into m.batch the k-mer that ends at each base, up to the first byte
+// that is not one. It returns their number.
+func (m *kmers) roll(sequence []byte) (n int) {
 	forward, reverse := m.forward[0], m.reverse[0]
 	top := uint(2*m.k-2) & 63
-	mask, first := uint64(4)<<top-1, m.k-1-m.run
+	mask, batch := uint64(4)<<top-1, m.batch[:len(sequence)]
 	for ; n < len(sequence); n++ {
 		base := uint64(codes[sequence[n]])
 		if base > 3 {
 			break
 		}
 		forward, reverse = (forward<<2|base)&mask, reverse>>2|(3^base)<<top
-		if n >= first {
-			m.short.add(min(forward, reverse))
-		}
+		batch[n] = min(forward, reverse)
 	}
-	m.forward[0], m.reverse[0], m.run = forward, reverse, min(m.run+n, m.k)
+	m.forward[0], m.reverse[0] = forward, reverse
 	return n
 }
 

@@ -53,7 +53,10 @@ func (s *sequences) Write(p []byte) (int, error) {
 // read takes a line, or a piece of one.
 func (s *sequences) read(text []byte) error {
 	if !s.midLine {
-		if text = bytes.TrimLeft(text, " \t"); len(text) == 0 {
+		for len(text) > 0 && (text[0] == ' ' || text[0] == '\t') {
+			text = text[1:]
+		}
+		if len(text) == 0 {
 			return nil
 		}
 		if err := s.startLine(text[0]); err != nil {

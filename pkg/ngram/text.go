@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	stretch = 16 << 10 // text is folded in pieces that stay in the processor's cache
+	stretch = 4 << 10 // text is folded in pieces that stay in the processor's cache
 	// maxCluster bounds a character with its marks, which is held until it ends.
 	maxCluster = 1 << 20
 	softHyphen = "\u00ad"

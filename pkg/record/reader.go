@@ -3,6 +3,7 @@ package record
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -23,13 +24,15 @@ var ErrNotRecords = errors.New("not a stream of espresso records")
 // arrived, whatever lengths the stream declares.
 type Reader struct {
 	in     *pack.Reader
+	buffer *bufio.Reader // under in
 	count  int
 	recipe string // the last one read, which a collection's records share
 }
 
 // NewReader returns a Reader that buffers its reads from r.
 func NewReader(r io.Reader) *Reader {
-	return &Reader{in: pack.NewReader(bufio.NewReaderSize(r, 1<<16))}
+	buffer := bufio.NewReaderSize(r, 1<<16)
+	return &Reader{in: pack.NewReader(buffer), buffer: buffer}
 }
 
 // Read returns the next record, validated, or io.EOF after the last. A stream
@@ -182,14 +185,44 @@ func (r *Reader) readItems() (*Set, error) {
 		return nil, err
 	}
 	var items SetBuilder
-	for range n {
+	for n > 0 {
 		item, err := r.in.Bytes()
 		if err != nil {
 			return nil, err
 		}
+		// The count is a claim, which may only hold growth back.
+		if s := &items.items; s.ends == nil && len(item) == s.width && s.width < 1<<8 && len(s.data)+len(item)+8 > cap(s.data) {
+			s.data = grown(s.data, len(item)+8, min(n, math.MaxInt>>8)*s.width)
+		}
 		items.Add(item)
+		n--
+		n -= r.readShort(&items, n)
 	}
 	return items.Set(), nil
+}
+
+// readShort is SetBuilder.Add in a loop, for up to n short items in order that
+// are already buffered. It returns their number.
+func (r *Reader) readShort(b *SetBuilder, n int) (count int) {
+	if !b.takesShort() {
+		return 0
+	}
+	buffered, _ := r.buffer.Peek(r.buffer.Buffered())
+	s, last := &b.items, b.last
+	width, in, room := s.width, buffered, s.data[len(s.data):cap(s.data)]
+	mask := ^uint64(0) << (64 - 8*width)
+	for ; count < n && len(in) >= 10 && len(room) >= 8 && in[0] == msgpcode.Bin8 && int(in[1]) == width; count++ {
+		key := binary.BigEndian.Uint64(in[2:]) & mask
+		if key <= last {
+			break
+		}
+		binary.BigEndian.PutUint64(room, key)
+		in, room, last = in[2+width:], room[width:], key
+	}
+	s.data, s.n = s.data[:len(s.data)+count*width], s.n+count
+	b.ordered, b.last = s.n, last
+	_, _ = r.buffer.Discard(len(buffered) - len(in))
+	return count
 }
 
 func readArray[E byte | uint64](r *Reader, element func() (E, error)) ([]E, error) {

@@ -2,8 +2,12 @@ package record
 
 import (
 	"bytes"
+	"encoding/binary"
 	"iter"
+	"math"
 	"slices"
+
+	"github.com/espresso-psi/espresso/internal/bulk"
 )
 
 // A Set is an immutable set of byte strings in ascending order. The zero value
@@ -57,28 +61,36 @@ func (s *Set) push(item []byte) {
 			s.ends[i] = (i + 1) * s.width
 		}
 	}
-	s.data = append(doubled(s.data, len(item)), item...)
-	if s.ends != nil {
-		s.ends = append(doubled(s.ends, 1), len(s.data))
+	if len(s.data)+len(item) > cap(s.data) {
+		s.data = grown(s.data, len(item), math.MaxInt)
+	}
+	if s.data = append(s.data, item...); s.ends != nil {
+		if len(s.ends) == cap(s.ends) {
+			s.ends = grown(s.ends, 1, math.MaxInt)
+		}
+		s.ends = append(s.ends, len(s.data))
 	}
 	s.n++
 }
 
-// doubled makes room for n more elements. It grows faster than append does,
-// which would copy a large set five times over.
-func doubled[E byte | int](s []E, n int) []E {
-	if len(s)+n <= cap(s) {
-		return s
+// grown makes room for n more elements, and for up to likely more. It grows far
+// faster than append does, which would copy a large set five times over; room that
+// stays unused is never touched.
+func grown[E byte | int](s []E, n, likely int) []E {
+	more := len(s)
+	if 1<<16 <= more && more < 1<<24 {
+		more *= 7
 	}
-	return slices.Grow(s, len(s)+n)
+	return append(bulk.Make[E](len(s)+n+min(more, likely)), s...)
 }
 
 // A SetBuilder collects items in any order. It drops repeats as it goes, so its
 // memory follows the size of the set. The zero value is ready to use.
 type SetBuilder struct {
-	items    Set
-	unsorted bool
-	tidyAt   int // the footprint at which repeats are next dropped
+	items   Set
+	ordered int    // how many of the first items are known to ascend
+	last    uint64 // the shortKey of the last item, or more if that is not known
+	tidyAt  int    // the footprint at which repeats are next dropped
 }
 
 // minTidy is the footprint, in bytes, below which repeats are left until the end.
@@ -86,15 +98,46 @@ const minTidy = 32 << 20
 
 // Add copies item into the set. Ascending order is the fastest.
 func (b *SetBuilder) Add(item []byte) {
-	if n := b.items.n; n > 0 && !b.unsorted {
-		order := bytes.Compare(b.items.At(n-1), item)
+	// Millions of k-mers come this way: short, of one length, and in order.
+	if s := &b.items; len(item) == s.width && b.takesShort() {
+		if key, at := shortKey(item), len(s.data); key > b.last {
+			binary.BigEndian.PutUint64(s.data[at:at+8], key)
+			s.data, s.n, b.ordered, b.last = s.data[:at+len(item)], s.n+1, s.n+1, key
+			return
+		}
+	}
+	b.add(item)
+}
+
+// takesShort reports whether the items so far ascend and are of one length that
+// shortKey takes, and there is room to write a whole key after them.
+func (b *SetBuilder) takesShort() bool {
+	s := &b.items
+	return uint(s.width-4) <= 4 && b.ordered == s.n && s.ends == nil && len(s.data)+8 <= cap(s.data)
+}
+
+// shortKey returns an item of four to eight bytes as the top of an integer.
+func shortKey(item []byte) uint64 {
+	return uint64(binary.BigEndian.Uint32(item))<<32 | uint64(binary.BigEndian.Uint32(item[len(item)-4:]))<<((64-8*len(item))&63)
+}
+
+func (b *SetBuilder) add(item []byte) {
+	if n := b.items.n; n == b.ordered {
+		order := -1
+		if n > 0 {
+			order = bytes.Compare(b.items.At(n-1), item)
+		}
 		if order == 0 {
 			return
 		}
-		b.unsorted = order > 0
+		if order < 0 {
+			if b.ordered++; 4 <= len(item) && len(item) <= 8 {
+				b.last = shortKey(item)
+			}
+		}
 	}
 	b.items.push(item)
-	if b.unsorted && b.footprint() > max(b.tidyAt, minTidy) {
+	if b.ordered < b.items.n && b.footprint() > max(b.tidyAt, minTidy) {
 		b.tidy()
 		b.tidyAt = 3 * b.footprint()
 	}
@@ -104,8 +147,9 @@ func (b *SetBuilder) Add(item []byte) {
 func (b *SetBuilder) footprint() int { return len(b.items.data) + 16*b.items.n }
 
 func (b *SetBuilder) tidy() {
-	if b.unsorted {
-		b.items, b.unsorted = sorted(&b.items), false
+	if b.ordered < b.items.n {
+		b.items = sorted(&b.items, b.ordered)
+		b.ordered, b.last = b.items.n, math.MaxUint64
 	}
 }
 
@@ -115,7 +159,7 @@ func (b *SetBuilder) Set() *Set {
 	s := b.items
 	*b = SetBuilder{}
 	// Collections hold many small sets for a long time; trim those.
-	if len(s.data) < 1<<20 {
+	if len(s.data) < 1<<20 || cap(s.data) > 4*len(s.data) {
 		s.data, s.ends = slices.Clone(s.data), slices.Clone(s.ends)
 	}
 	return &s

@@ -2,6 +2,7 @@ package record
 
 import (
 	"bufio"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
@@ -99,7 +100,8 @@ type storedItems struct {
 func (s *storedItems) EncodeMsgpack(enc *msgpack.Encoder) error {
 	err := enc.EncodeArrayLen(s.set.Len())
 	for i := 0; i < s.set.Len() && err == nil; {
-		run := s.out.AvailableBuffer()
+		var run []byte
+		run, i = s.appendShort(s.out.AvailableBuffer(), i)
 		for ; i < s.set.Len(); i++ {
 			item := s.set.At(i)
 			if len(item) > math.MaxUint8 || len(run)+2+len(item) > cap(run) {
@@ -113,4 +115,20 @@ func (s *storedItems) EncodeMsgpack(enc *msgpack.Encoder) error {
 		}
 	}
 	return err
+}
+
+// appendShort fills run with the items from i on, if all are of one length that
+// fits in an integer. It returns the first that it has left.
+func (s *storedItems) appendShort(run []byte, i int) ([]byte, int) {
+	width := s.set.width
+	if s.set.ends != nil || width > 8 {
+		return run, i
+	}
+	data, room := s.set.data[i*width:], run[len(run):cap(run)]
+	for ; len(data) >= 8 && len(room) >= 10; i++ {
+		room[0], room[1] = msgpcode.Bin8, byte(width)
+		binary.LittleEndian.PutUint64(room[2:], binary.LittleEndian.Uint64(data))
+		data, room = data[width:], room[2+width:]
+	}
+	return run[:cap(run)-len(room)], i
 }
