@@ -53,16 +53,15 @@ func fold[T int32 | uint16](f *folded, values []T, stride, step int) {
 	}
 }
 
+// unfold needs room for one value more than f has.
 func (f *folded) unfold(values []uint16) {
 	half := f.half()
 	for y := range f.height {
 		in := f.row(y)
-		left, right := values[y*f.width:][:len(in)], values[y*f.width+half:][:f.width-half]
+		// With an odd width the halves overlap the next row, which is yet to be written.
+		left, right := values[y*f.width:][:len(in)], values[y*f.width+half:][:len(in)]
 		for x, word := range in {
-			left[x] = uint16(word)
-		}
-		for x, word := range in[:len(right)] {
-			right[x] = uint16(word >> 32)
+			left[x], right[x] = uint16(word), uint16(word>>32)
 		}
 	}
 }
@@ -91,28 +90,41 @@ func (k kernel) blur(out, in *folded) {
 	}
 }
 
-// convolve fills out from the lines at each distance on either side of it.
+// convolve fills out from the lines at each distance on either side of it. The
+// passes are functions of their own so that each loop has every register.
 func (k kernel) convolve(out []uint64, line func(offset int) []uint64) {
-	const lanes = 1<<32 | 1
-	centre := k[0]
-	for x, v := range line(0)[:len(out)] {
-		out[x] = centre*v + lanes<<(kernelBits-1)
+	begin(out, k[0], k[1], k[2], line(0), line(-1), line(1), line(-2), line(2))
+	i := 3
+	for ; i < len(k)-1; i += 3 {
+		accumulate(out, k[i], k[i+1], k[i+2], line(-i), line(i), line(-i-1), line(i+1), line(-i-2), line(i+2))
 	}
-	for i := 1; i < len(k); i += 3 {
-		accumulate(out, (*[3]uint64)(k[i:]), line(-i), line(i), line(-i-1), line(i+1), line(-i-2), line(i+2))
-	}
-	for x, sum := range out {
-		out[x] = sum >> kernelBits & (lanes * math.MaxUint16)
+	finish(out, k[i], line(-i), line(i))
+}
+
+const lanes = 1<<32 | 1
+
+//go:noinline
+func begin(out []uint64, a, b, c uint64, centre, b0, b1, c0, c1 []uint64) {
+	n := len(out)
+	centre, b0, b1, c0, c1 = centre[:n], b0[:n], b1[:n], c0[:n], c1[:n]
+	for x := range out {
+		out[x] = a*centre[x] + b*(b0[x]+b1[x]) + c*(c0[x]+c1[x])
 	}
 }
 
-// accumulate is a function of its own so that its loop has every register.
-//
 //go:noinline
-func accumulate(out []uint64, k *[3]uint64, a0, a1, b0, b1, c0, c1 []uint64) {
+func accumulate(out []uint64, a, b, c uint64, a0, a1, b0, b1, c0, c1 []uint64) {
 	n := len(out)
 	a0, a1, b0, b1, c0, c1 = a0[:n], a1[:n], b0[:n], b1[:n], c0[:n], c1[:n]
 	for x := range out {
-		out[x] += k[0]*(a0[x]+a1[x]) + k[1]*(b0[x]+b1[x]) + k[2]*(c0[x]+c1[x])
+		out[x] += a*(a0[x]+a1[x]) + b*(b0[x]+b1[x]) + c*(c0[x]+c1[x])
+	}
+}
+
+//go:noinline
+func finish(out []uint64, a uint64, a0, a1 []uint64) {
+	a0, a1 = a0[:len(out)], a1[:len(out)]
+	for x, sum := range out {
+		out[x] = (sum + a*(a0[x]+a1[x]) + lanes<<(kernelBits-1)) >> kernelBits & (lanes * math.MaxUint16)
 	}
 }

@@ -150,28 +150,41 @@ func (p *patch) direction() (cos, sin float64) {
 // transform returns the spectrum of the patch less its mean, which the faded
 // basis would otherwise let into every even frequency.
 func (p *patch) transform() (s spectrum) {
-	var sum, total int64
+	var sum, weight int64
 	for j := range p {
+		var row int64
 		for i, value := range &p[j] {
-			sum += basis[0][j] * basis[0][i] * value
-			total += basis[0][j] * basis[0][i]
+			row += basis[0][i] * value
+		}
+		sum, weight = sum+basis[0][j]*row, weight+basis[0][j]
+	}
+	mean := (sum + weight*weight/2) / (weight * weight)
+	var rows [frequencies][side]int64
+	for i := range side {
+		var column [side]int64
+		for j := range column {
+			column[j] = p[j][i] - mean
+		}
+		for v, c := range cosines(&column) {
+			rows[v][i] = c
 		}
 	}
-	mean := (sum + total/2) / total
 	for v := range s {
-		var row [side]int64
-		// The basis is even or odd about its middle, which halves the work.
-		parity := int64(1 - v%2*2)
-		for j, c := range basis[v][:side/2] {
-			for i := range row {
-				row[i] += c * (p[j][i] - mean + parity*(p[side-1-j][i]-mean))
-			}
-		}
-		for u := range s[v] {
-			for i, c := range &basis[u] {
-				s[v][u] += c * row[i]
-			}
-		}
+		s[v] = cosines(&rows[v])
 	}
 	return s
+}
+
+// cosines transforms one line. The basis is even or odd about its middle, which
+// halves the work.
+func cosines(line *[side]int64) (out [frequencies]int64) {
+	var halves [2][side / 2]int64
+	for i := range side / 2 {
+		halves[0][i], halves[1][i] = line[i]+line[side-1-i], line[i]-line[side-1-i]
+	}
+	for f := range out {
+		b, h := &basis[f], &halves[f%2]
+		out[f] = b[0]*h[0] + b[1]*h[1] + b[2]*h[2] + b[3]*h[3] + b[4]*h[4] + b[5]*h[5] + b[6]*h[6] + b[7]*h[7]
+	}
+	return out
 }

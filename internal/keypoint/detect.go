@@ -71,7 +71,7 @@ func newScaleSpace(p picture.Plane) *scaleSpace {
 				kernels[level].blur(to, from)
 				from, to = to, from
 			}
-			o.levels[level] = resized(o.levels[level], width*height)
+			o.levels[level] = resized(o.levels[level], width*height+1)
 			from.unfold(o.levels[level])
 		}
 		width, height = (width+1)/2, (height+1)/2
@@ -113,21 +113,46 @@ func (o *octave) difference(level, i int) int64 {
 
 func (o *octave) extrema(found func(x, y, level int)) {
 	const border = margin // no blob has a scale below 1
+	if min(o.width, o.height) <= 2*border {
+		return
+	}
+	above, row, below := make([]int32, o.width), make([]int32, o.width), make([]int32, o.width)
 	for level := 1; level <= scales; level++ {
+		o.differences(row, level, border-1)
+		o.differences(below, level, border)
 		for y := border; y < o.height-border; y++ {
-			sharp, soft := o.levels[level][y*o.width:][:o.width], o.levels[level+1][y*o.width:][:o.width]
-			var left, v int32
-			// One pass along the row rules out nearly every pixel.
-			for x := border - 1; x <= len(sharp)-border; x++ {
-				right := int32(soft[x]) - int32(sharp[x])
-				turns := v > left && v >= right || v < left && v <= right
-				if turns && x > border && max(v, -v) >= minContrast && o.isExtremum(level, y*o.width+x-1) {
-					found(x-1, y, level)
+			above, row, below = row, below, above
+			o.differences(below, level, y+1)
+			for x := nextPeak(above, row[:o.width-border+1], below, border); x > 0; x = nextPeak(above, row[:o.width-border+1], below, x+1) {
+				if max(row[x], -row[x]) >= minContrast && o.isExtremum(level, y*o.width+x) {
+					found(x, y, level)
 				}
-				left, v = v, right
 			}
 		}
 	}
+}
+
+// differences fills out with row y of a level's differences.
+func (o *octave) differences(out []int32, level, y int) {
+	sharp, soft := o.levels[level][y*o.width:][:len(out)], o.levels[level+1][y*o.width:][:len(out)]
+	for x := range out {
+		out[x] = int32(soft[x]) - int32(sharp[x])
+	}
+}
+
+// nextPeak returns the first place from x on that no neighbour in its row or
+// column tops, or none undercuts; or 0. It rules out nearly every pixel, so it
+// gathers sign bits and branches once.
+func nextPeak(above, row, below []int32, x int) int {
+	above, below = above[:len(row)], below[:len(row)]
+	for ; x >= 1 && x < len(row)-1; x++ {
+		v := row[x]
+		a, b, c, d := v-row[x-1], v-row[x+1], v-above[x], v-below[x]
+		if ((a-1)|b|(c-1)|d)&^(a&(b-1)&c&(d-1)) >= 0 {
+			return x
+		}
+	}
+	return 0
 }
 
 // isExtremum compares a value with its 26 neighbours. Of equal ones, the first counts.

@@ -177,27 +177,57 @@ func resample(row rows, channels int, across, down Filter) []Plane {
 	for c := range planes {
 		planes[c] = Plane{len(across), len(down), make([]int32, len(across)*len(down))}
 	}
-	totals := make([]uint64, len(across))
-	for x, t := range across {
-		totals[x] = t.total()
-	}
+	even := newEvenFilter(across)
 	var columns columnSums
+	var channel []uint32
 	for y, vertical := range down {
-		sums, height := columns.sum(row, vertical), vertical.total()
+		sums := columns.sum(row, vertical)
 		for c, plane := range planes {
-			out := plane.Values[y*len(across):][:len(across)]
-			for x, t := range across {
-				sum, at := uint64(0), t.First*channels+c
-				for _, w := range t.Weights {
-					sum += uint64(w) * uint64(sums[at])
-					at += channels
+			if channels == 1 {
+				channel = sums
+			} else {
+				channel = channel[:0]
+				for i := c; i < len(sums); i += channels {
+					channel = append(channel, sums[i])
 				}
-				total := totals[x] * height
-				out[x] = int32((sum*One + total/2) / total)
 			}
+			even.apply(plane.Values[y*len(across):][:len(across)], channel, vertical.total())
 		}
 	}
 	return planes
+}
+
+// An evenFilter has its taps padded to one length, so that the processor can
+// foresee the end of each.
+type evenFilter struct {
+	length  int
+	firsts  []int
+	weights []uint32
+	totals  []uint64
+}
+
+func newEvenFilter(f Filter) (e evenFilter) {
+	for _, t := range f {
+		e.length = max(e.length, len(t.Weights))
+	}
+	e.firsts, e.weights, e.totals = make([]int, len(f)), make([]uint32, len(f)*e.length), make([]uint64, len(f))
+	for x, t := range f {
+		e.firsts[x], e.totals[x] = max(t.First+len(t.Weights)-e.length, 0), t.total()
+		copy(e.weights[x*e.length+t.First-e.firsts[x]:], t.Weights)
+	}
+	return e
+}
+
+// apply takes sums of columns, each with weights that total height.
+func (e *evenFilter) apply(out []int32, sums []uint32, height uint64) {
+	n, weights, firsts, totals := e.length, e.weights, e.firsts[:len(out)], e.totals[:len(out)]
+	for x := range out {
+		sum, total := uint64(0), totals[x]*height
+		for i, v := range sums[firsts[x]:][:n] {
+			sum += uint64(weights[x*n+i]) * uint64(v)
+		}
+		out[x] = int32((sum*One + total/2) / total)
+	}
 }
 
 // columnSums adds up weighted rows. This loop alone sees every pixel of a large

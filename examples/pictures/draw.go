@@ -1,0 +1,48 @@
+//go:build ignore
+
+// Draw makes the example pictures: go run draw.go, in this folder.
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"log"
+	"os"
+
+	"golang.org/x/image/draw"
+
+	"github.com/espresso-psi/espresso/internal/scene"
+)
+
+func main() {
+	var leaked *image.RGBA
+	for n := 1; n <= 4; n++ {
+		large := scene.Draw(uint64(n), 1440, 960)
+		m := image.NewRGBA(image.Rect(0, 0, 480, 320))
+		draw.CatmullRom.Scale(m, m.Rect, large, large.Rect, draw.Src, nil)
+		save(fmt.Sprintf("unreleased/valley-%d.jpg", n), m, 85)
+		if n == 3 {
+			leaked = m
+		}
+	}
+	crop := image.Rect(50, 40, 450, 310)
+	found := image.NewRGBA(image.Rect(0, 0, crop.Dx(), crop.Dy()))
+	for y := range crop.Dy() {
+		for x := range crop.Dx() {
+			found.Set(x, y, leaked.At(crop.Max.X-1-x, crop.Min.Y+y))
+		}
+	}
+	save("found.jpg", found, 55)
+}
+
+func save(path string, m image.Image, quality int) {
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, m, &jpeg.Options{Quality: quality}); err != nil {
+		log.Fatal(err)
+	}
+	if err := os.WriteFile(path, file.Bytes(), 0o644); err != nil {
+		log.Fatal(err)
+	}
+}
