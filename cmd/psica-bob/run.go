@@ -42,6 +42,9 @@ func run(c *cli.Context) error {
 		RevealNames: c.Bool("reveal-names"), RevealSize: c.Bool("reveal-size"), Pad: c.Int("pad"),
 		MinItems: c.Int("min-items"), MaxItems: int64(c.Int("max-items")), MaxWork: int64(c.Int("max-work")),
 	}}
+	if c.IsSet("max-rotations") {
+		source.Config.MaxRotations = new(c.Int("max-rotations"))
+	}
 	if source.Config.Shard, err = parseShard(c); err != nil {
 		return err
 	}

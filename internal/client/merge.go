@@ -69,11 +69,21 @@ func (p *peer) accept(t protocol.Terms) error {
 		case other == p || other.terms == nil:
 		case other.terms.Shard.Count != t.Shard.Count:
 			return mend("of it and %s, one serves a shard and the other a whole collection", other.address)
+		case other.terms.Padded != t.Padded:
+			return fault.Remote(fault.WithHint(fmt.Errorf("of it and %s, only one pads its sets, so their rows cannot be ranked together", other.address), "ask each in a run of its own"))
+		case t.Shard.Count > 0 && (!fits(t, *other.terms) || !fits(*other.terms, t)):
+			return mend("it and %s serve shards of different collections", other.address)
 		case other.terms.Shard == t.Shard && t.Shard.Count > 0:
 			return mend("it serves shard %d/%d, as %s does", t.Shard.Index, t.Shard.Count, other.address)
 		}
 	}
 	return nil
+}
+
+// fits reports whether the collection that a's shard belongs to can be long enough
+// for the last record of b's.
+func fits(a, b protocol.Terms) bool {
+	return (b.Records-1)*b.Shard.Count+b.Shard.Index < a.Records*a.Shard.Count+a.Shard.Index
 }
 
 func (p *peer) push(r similarity.Row) error {

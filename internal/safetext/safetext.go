@@ -55,6 +55,14 @@ func isPlain(s string) bool {
 	return true
 }
 
+// Shorten cuts s to about most bytes, for text that may quote a peer at any length.
+func Shorten(s string, most int) string {
+	if len(s) <= most {
+		return s
+	}
+	return strings.ToValidUTF8(s[:most], "") + "..."
+}
+
 // Cell is Line for text that a spreadsheet may open: an apostrophe goes before
 // anything that it would take for a formula or for the start of a quoted cell.
 func Cell(s string) string {

@@ -16,6 +16,9 @@ import (
 // It is opened for each line, so it may be rotated at any time.
 type Log string
 
+// longestReason keeps a client from filling the disk with its own words.
+const longestReason = 400
+
 // A Visitor is who sent a query, as far as Bob knows.
 type Visitor struct {
 	Address string `json:"address"`
@@ -51,6 +54,7 @@ func (l Log) Record(who Visitor, start time.Time, s protocol.Summary, err error)
 	} else if err != nil {
 		e.Outcome, e.Reason = "failed", err.Error()
 	}
+	e.Reason = safetext.Shorten(e.Reason, longestReason)
 	line, err := json.Marshal(e)
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/espresso-psi/espresso/internal/pinned"
+	"github.com/espresso-psi/espresso/internal/safetext"
 	"github.com/espresso-psi/espresso/internal/transport"
 	"github.com/espresso-psi/espresso/internal/wire"
 	"github.com/espresso-psi/espresso/pkg/protocol"
@@ -48,7 +49,7 @@ func (v *visit) run(ctx context.Context) error {
 	}
 	if err != nil {
 		if err = fmt.Errorf("%s: %w", v.who.Address, err); !v.isTheQuery {
-			v.config.Warn(err.Error())
+			v.config.Warn(safetext.Shorten(err.Error(), longestReason))
 		}
 	}
 	return err

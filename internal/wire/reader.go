@@ -15,6 +15,7 @@ import (
 // and never waits for input past the End frame.
 type Reader struct {
 	in      *bufio.Reader
+	noPings bool
 	started bool
 	sum     checksum
 	frame   []byte
@@ -23,6 +24,10 @@ type Reader struct {
 
 // NewReader returns a Reader of the message that r starts with.
 func NewReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r)} }
+
+// NewRequestReader is NewReader for a message that may hold no pings, with which
+// a client could keep its place for ever.
+func NewRequestReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r), noPings: true} }
 
 // Starts reports whether in is at the start of a message.
 func Starts(in *bufio.Reader) bool {
@@ -59,7 +64,7 @@ func (r *Reader) readFrame() (Type, []byte, error) {
 		return 0, nil, cutOff(err)
 	}
 	t, length := Type(h[1]), binary.BigEndian.Uint32(h[8:])
-	if length > maxPayload || h != head(t, int(length)) {
+	if length > maxPayload || h != head(t, int(length)) || (length == 0) != (t == Ping || t == End) {
 		return 0, nil, ErrDamaged
 	}
 	r.frame = slices.Grow(r.frame[:0], int(length)+tailSize)[:length+tailSize]
@@ -96,7 +101,7 @@ func (r *Reader) next(want Type) ([]byte, error) {
 				return nil, fmt.Errorf("it holds a malformed refusal: %w", err)
 			}
 			return nil, &refusal
-		case t != Ping:
+		case t != Ping || r.noPings:
 			return nil, fmt.Errorf("it holds %s where %s belongs", t, want)
 		}
 	}

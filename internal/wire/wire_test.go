@@ -100,6 +100,22 @@ func TestPingsPassUnseen(t *testing.T) {
 	})
 }
 
+func TestARequestHoldsOnlyFramesThatAdvanceIt(t *testing.T) {
+	for _, c := range []struct {
+		kind   Type
+		length int
+	}{{Ping, 0}, {Ping, 1000}, {Data, 0}} {
+		var b bytes.Buffer
+		w := NewWriter(&b)
+		_ = w.control(c.kind, make([]byte, c.length))
+		w.Count(1)
+		_ = w.End()
+		if _, err := NewRequestReader(&b).Count(); err == nil {
+			t.Errorf("%v of %d bytes was passed over", c.kind, c.length)
+		}
+	}
+}
+
 func FuzzReader(f *testing.F) {
 	f.Add(write([]byte("seed")))
 	f.Add([]byte(Magic + "\x94\x01\xce\x00\x00\x00\x00\xc6\xff\xff\xff\xff"))

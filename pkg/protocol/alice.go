@@ -30,6 +30,8 @@ type Query struct {
 type Terms struct {
 	Records int // the number that he serves
 	Shard   Shard
+	// Padded says that he hides his sizes, so the rows have no Jaccard index.
+	Padded bool
 	// Work is about the number of group operations that the answer costs him.
 	Work float64
 }

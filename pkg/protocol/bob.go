@@ -23,7 +23,7 @@ type Config struct {
 	// the intersection.
 	RevealSize bool
 	// Pad rounds the visible size of each set up to a multiple of it. Alice then
-	// learns the intersection, and no Jaccard index.
+	// learns the intersection and no Jaccard index, and he refuses sketches.
 	Pad int
 	// Shard says which part of a collection his records are.
 	Shard Shard
@@ -34,6 +34,9 @@ type Config struct {
 	MaxItems int64
 	// MaxWork is the most group operations that one query may cost him.
 	MaxWork int64
+	// MaxRotations, if not nil, is the most turns each way that a query may try.
+	// Each turn gives Alice another count.
+	MaxRotations *int
 }
 
 func (c Config) validate(f record.Form) error {
@@ -103,7 +106,7 @@ type Summary struct {
 //
 // The error is a [*Refusal] if he turned down a well-formed query.
 func (b *Bob) Answer(ctx context.Context, r io.Reader, w io.Writer, admit func(Summary) *Refusal) (Summary, error) {
-	q := &request{Bob: b, in: wire.NewReader(r), out: wire.NewWriter(w), summary: Summary{Served: len(b.names)}}
+	q := &request{Bob: b, in: wire.NewRequestReader(r), out: wire.NewWriter(w), summary: Summary{Served: len(b.names)}}
 	err := q.answer(ctx, admit)
 	if err == nil {
 		err = q.out.End()

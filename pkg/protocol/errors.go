@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/safetext"
 	"github.com/espresso-psi/espresso/internal/wire"
 )
 
@@ -42,9 +43,7 @@ func refusef(code Code, mend, format string, args ...any) *Refusal {
 }
 
 func (r *Refusal) send(out *wire.Writer) error {
-	const most = 8 << 10 // a message may quote a request's own text
-	message := r.Message[:min(len(r.Message), most)]
-	return wire.WriteMap(out, wire.Refuse, wire.Refusal{Code: string(r.Code), Message: message, Hint: r.Mend})
+	return wire.WriteMap(out, wire.Refuse, wire.Refusal{Code: string(r.Code), Message: safetext.Shorten(r.Message, 8<<10), Hint: r.Mend})
 }
 
 // peerError explains an error in the other party's message, a "request" or a

@@ -175,6 +175,8 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 	sketch := func(k int) records { return rt.Sketches(minhash.Params{Scheme: record.Multi, K: k}, sets[0]) }
 	other := records{{Recipe: "trigram/1 char n=4", Set: sets[0].Set}}
 	prepared := rt.Must(ReadPrepared(bytes.NewReader(preparedFile(t, sets, similarity.NewRule(sets[0]), Config{})), Config{}))
+	turning, long := scenarios()["exact"], rt.Sketches(minhash.Params{Scheme: record.Fast, K: 4096, Bits: 1}, sets[0])
+	oneOfLong := Query{Rule: similarity.Rule{Form: long[0].Form(), Sample: 1}}
 	for _, c := range []struct {
 		hers  records
 		query Query
@@ -191,6 +193,11 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 		{sets, Query{}, rt.Must(NewBob(sets, Config{MaxItems: 14})), Policy, "at most 14"},
 		{sets, Query{BlindSketch: 50}, rt.Must(NewBob(sets, Config{MaxItems: 99})), Policy, "at most 99"},
 		{sets, Query{}, rt.Must(NewBob(sets, Config{MaxWork: 59})), Policy, "--max-work"},
+		{sketch(4), Query{}, rt.Must(NewBob(sets, Config{Pad: 8})), Policy, "only exact queries"},
+		{sets, Query{BlindSketch: 4}, rt.Must(NewBob(sets, Config{Pad: 8})), Policy, "only exact queries"},
+		{turning.hers, turning.query, rt.Must(NewBob(turning.his, Config{MaxRotations: new(0)})), Policy, "allows ±0"},
+		{long, oneOfLong, rt.Must(NewBob(sets, Config{MaxItems: 100})), Policy, "at most 100"},
+		{long, oneOfLong, rt.Must(NewBob(sets, Config{MaxWork: 100})), Policy, "--max-work"},
 		{sketch(1 << 16), Query{}, rt.Must(NewBob(slices.Repeat(sets, 300), Config{})), Policy, "his memory"},
 	} {
 		x := talk(t, c.hers, c.query, c.bob)
@@ -203,6 +210,18 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 		}
 	}
 	private(t, sets, Query{}, rt.Must(NewBob(sets, Config{MinItems: 5, MaxItems: 15, MaxWork: 60})))
+}
+
+func TestALimitDoesNotTurnOnAHiddenSize(t *testing.T) {
+	for limit := range int64(60) {
+		refused := func(size int) bool {
+			bob := rt.Must(NewBob(records{rt.Range(0, size)}, Config{MaxWork: limit + 1}))
+			return talk(t, records{rt.Range(0, 2)}, Query{BlindSketch: 1}, bob).aliceErr != nil
+		}
+		if refused(17) != refused(32) {
+			t.Fatalf("a limit of %d tells 17 items from 32", limit+1)
+		}
+	}
 }
 
 // leaving accepts the response's header, and is then gone.

@@ -3,6 +3,7 @@ package protocol
 import (
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/espresso-psi/espresso/internal/recipe"
 	"github.com/espresso-psi/espresso/pkg/minhash"
@@ -45,6 +46,11 @@ func (b *Bob) checkForm(s shape) *Refusal {
 		return refusef(Mismatch, mend+" "+flags, "Bob serves a prepared file, which answers only a %s with %s", b.form, flags)
 	case !minhash.CanDerive(b.form, s.Form):
 		return refusef(Mismatch, mend, "the query is on a %s, and Bob serves a %s", s.Form, b.form)
+	case b.config.Pad > 0 && s.fixedLength() > 0:
+		return refusef(Policy, mend, "Bob pads his sets, so he answers only exact queries: an estimated index would give their sizes away")
+	case b.config.MaxRotations != nil && s.Rotations > *b.config.MaxRotations:
+		most := *b.config.MaxRotations
+		return refusef(Policy, fmt.Sprintf("psica-alice --rotations %d", most), "the query tries ±%d rotations, and Bob allows ±%d", s.Rotations, most)
 	}
 	return nil
 }
@@ -70,14 +76,19 @@ func (b *Bob) checkPlan(p plan) *Refusal {
 	for _, size := range sent.sizes {
 		shortest = min(shortest, size)
 	}
+	// A sample of a sketch is short, but he has to derive the whole of it.
+	items := max(sent.items(), p.alice.items())
+	if p.Form != b.form {
+		items = max(items, int64(p.Form.Length))
+	}
 	switch {
 	case shortest == 0:
 		return refusef(Invalid, "", "the request declares an empty set")
 	case shortest < c.MinItems:
 		return refusef(Policy, "ask with a larger record, or ask Bob to lower --min-items",
 			"a record of the query has %d items, and Bob takes no fewer than %d", shortest, c.MinItems)
-	case c.MaxItems > 0 && max(sent.items(), p.alice.items()) > c.MaxItems:
-		return b.tooManyItems(max(sent.items(), p.alice.items()))
+	case c.MaxItems > 0 && items > c.MaxItems:
+		return b.tooManyItems(items)
 	case c.MaxWork > 0 && p.work()+b.extraWork(p) > float64(c.MaxWork):
 		return refusef(Policy, "send fewer records at a time, sketch them with minhash --bits 4, or ask Bob to raise --max-work",
 			"the query is more work than Bob's limit of %d group operations", c.MaxWork)
@@ -87,9 +98,11 @@ func (b *Bob) checkPlan(p plan) *Refusal {
 	return nil
 }
 
-// storedItems is the number of items or values in his records.
+// storedItems is the number of items or values in his records, rounded up to a
+// power of two. Alice can find where a limit begins to refuse her, so limits must
+// not turn on a size that he hides.
 func (b *Bob) storedItems() int64 {
-	return side{records: len(b.sizes), fixed: b.form.Length, sizes: b.sizes}.items()
+	return 1 << bits.Len64(uint64(side{records: len(b.sizes), fixed: b.form.Length, sizes: b.sizes}.items()-1))
 }
 
 func derivedBytes(p plan) int64 {
@@ -100,15 +113,19 @@ func derivedBytes(p plan) int64 {
 	return values
 }
 
-// extraWork is what Bob does before the last round. A group operation takes
-// about as long as 4,096 MinHash steps.
+// extraWork is what Bob does before the last round. A group operation takes about
+// as long as 4,096 steps of a multi sketch, or 128 of a fast one, which jumps
+// about in memory.
 func (b *Bob) extraWork(p plan) float64 {
-	const steps = 4096
+	const multiSteps, fastSteps = 4096, 128
+	items, k := float64(b.storedItems()), float64(p.Form.Length)
 	switch {
 	case p.Protocol == protocolBlind:
-		return float64(p.sent().items()) + float64(p.alice.records)*float64(b.storedItems())*(1+float64(p.K)/steps)
-	case p.Form.Scheme == record.Multi && b.form.Kind == record.KindSet:
-		return float64(b.storedItems()) * float64(p.Form.Length) / steps
+		return float64(p.sent().items()) + float64(p.alice.records)*items*(1+float64(p.K)/multiSteps)
+	case p.Form == b.form || b.form.Kind != record.KindSet:
+		return 0
+	case p.Form.Scheme == record.Multi:
+		return items * k / multiSteps
 	}
-	return 0
+	return (items + float64(p.bob.records)*k*(1+math.Log(k))) / fastSteps
 }

@@ -52,6 +52,8 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 		return errors.New("the input is already a prepared file")
 	case s.Protocol == protocolHamming:
 		return fault.WithHint(errors.New("an exact comparison of vectors has nothing to prepare"), "add --sample K, or serve the records as they are")
+	case b.config.Pad > 0 && s.fixedLength() > 0:
+		return errors.New("padding is for exact queries on sets")
 	case err != nil:
 		return err
 	}
@@ -60,9 +62,6 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 		return err
 	}
 	c, out := b.config, wire.NewWriter(w)
-	if s.fixedLength() > 0 {
-		c.Pad = 0
-	}
 	if err := wire.WriteMap(out, wire.Prepared, preparedHeader{version, s, len(records), c.Pad, c.Shard.Index, c.Shard.Count}); err != nil {
 		return err
 	}

@@ -101,7 +101,7 @@ func (r *response) readTerms() (err error) {
 	if r.tagSize, r.work = r.plan.tagSize(), r.plan.work(); r.Accepted == nil {
 		return nil
 	}
-	return local(r.Accepted(Terms{Records: t.Records, Shard: r.shard(), Work: r.work}))
+	return local(r.Accepted(Terms{Records: t.Records, Shard: r.shard(), Padded: t.Padded, Work: r.work}))
 }
 
 func (r *response) shard() Shard { return Shard{r.terms.Shard, r.terms.Shards} }
