@@ -117,15 +117,19 @@ func (t *Reader) switchTo(e Encoding) {
 	}
 }
 
-func (t *Reader) Read(p []byte) (int, error) {
-	for len(t.ready) == 0 && t.err == nil {
-		t.err = t.fill()
+// Read fills p if it can. A scanner looks again at all of an unfinished token after
+// each read, so short reads would make a long one take quadratic time.
+func (t *Reader) Read(p []byte) (n int, err error) {
+	for n < len(p) && (len(t.ready) > 0 || t.err == nil) {
+		if len(t.ready) == 0 {
+			t.err = t.fill()
+		}
+		copied := copy(p[n:], t.ready)
+		n, t.ready = n+copied, t.ready[copied:]
 	}
-	if len(t.ready) == 0 {
+	if n == 0 {
 		return 0, t.err
 	}
-	n := copy(p, t.ready)
-	t.ready = t.ready[n:]
 	return n, nil
 }
 

@@ -36,6 +36,7 @@ type guess struct {
 // A reading is a sample under one encoding.
 type reading struct {
 	Encoding
+	text        []rune
 	prior, bits float64
 	high        int // bytes above ASCII in the sample
 }
@@ -56,7 +57,8 @@ func guessLegacy(text []byte, declared Encoding) guess {
 		g.doubt(declared, fmt.Sprintf("it says that it is %s", declared))
 	}
 	for _, rival := range readings[1:] {
-		if rival.total() < best.total()+sureMargin {
+		// A few words that two code pages read alike say nothing of the bytes to come.
+		if rival.total() < best.total()+sureMargin || len(sample) < sampleSize/4 && slices.Equal(rival.text, best.text) {
 			g.doubt(rival.Encoding, fmt.Sprintf("it may be %s", rival))
 		}
 	}
@@ -113,9 +115,9 @@ func rank(sample []byte) (readings []reading) {
 	for _, c := range candidates() {
 		e, _ := Lookup(c.name)
 		decoded, _ := e.codec.NewDecoder().Bytes(sample)
-		r, text := reading{e, c.prior, math.Inf(1), high}, bytes.Runes(decoded)
+		r := reading{e, bytes.Runes(decoded), c.prior, math.Inf(1), high}
 		for _, l := range c.languages {
-			r.bits = min(r.bits, l.cost(text))
+			r.bits = min(r.bits, l.cost(r.text))
 		}
 		readings = append(readings, r)
 	}

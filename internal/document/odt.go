@@ -9,7 +9,7 @@ import (
 
 // fromODT reads the same parts of a document as fromDOCX, in the same order.
 func fromODT(w io.Writer, a *office.Archive) error {
-	d := odt{page{body: flow{out: w}}}
+	d := odt{page: page{body: flow{out: w}}, frames: []int{0}}
 	if err := a.Walk("content.xml", d.visit); err != nil {
 		return err
 	}
@@ -22,18 +22,25 @@ func fromODT(w io.Writer, a *office.Archive) error {
 	return d.body.close()
 }
 
-type odt struct{ page }
+type odt struct {
+	page
+	// frames has 0, then how many paragraphs enclose each open frame. White space
+	// between a frame's own elements is not text.
+	frames []int
+}
 
 func (d *odt) visit(t *office.Token) error {
 	switch {
 	case t.Kind == office.Open:
 		return d.open(t)
-	case t.Kind == office.Text && d.paragraphs > 0:
+	case t.Kind == office.Text && d.paragraphs > d.frames[len(d.frames)-1]:
 		d.flow().write(t.Text)
 	case t.Closes("p"), t.Closes("h"):
 		d.endParagraph()
 	case t.Closes("note"):
 		d.inNote--
+	case t.Closes("frame") && len(d.frames) > 1:
+		d.frames = d.frames[:len(d.frames)-1]
 	}
 	return d.body.err
 }
@@ -42,6 +49,8 @@ func (d *odt) open(t *office.Token) error {
 	switch string(t.Name) {
 	case "p", "h":
 		d.paragraphs++
+	case "frame":
+		d.frames = append(d.frames, d.paragraphs)
 	case "note":
 		d.inNote++
 	case "s", "tab":

@@ -18,7 +18,7 @@ import (
 
 const (
 	// The memory in which the engine unpacks one document.
-	defaultPDFMemory, leastPDFMemory, mostPDFMemory = 1 << 30, 64 << 20, 4 << 30
+	defaultPDFMemory, leastPDFMemory, mostPDFMemory = 256 << 20, 64 << 20, 4 << 30
 	// stampSize is more text than a scanner's or a library's stamp on a page has.
 	stampSize = 200
 

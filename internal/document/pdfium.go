@@ -20,6 +20,7 @@ import (
 	"github.com/tetratelabs/wazero/api"
 	"github.com/tetratelabs/wazero/experimental"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/fault"
 	"github.com/espresso-psi/espresso/internal/parallel"
 	"github.com/espresso-psi/espresso/internal/unpack"
@@ -64,8 +65,12 @@ func engine(memory int64) (pool pdfium.Pool, err error) {
 }
 
 func start(config wazero.RuntimeConfig) (pdfium.Pool, error) {
+	ctx := experimental.WithCompilationWorkers(context.Background(), parallel.Workers())
+	ctx = experimental.WithMemoryAllocator(ctx, experimental.MemoryAllocatorFunc(func(_, limit uint64) experimental.LinearMemory {
+		return &heap{limit: limit}
+	}))
 	return webassembly.Init(webassembly.Config{
-		Context:       experimental.WithCompilationWorkers(context.Background(), parallel.Workers()),
+		Context:       ctx,
 		MaxTotal:      -1,
 		RuntimeConfig: config,
 		FSConfig:      wazero.NewFSConfig(), // no files; the default is all of them
@@ -73,6 +78,23 @@ func start(config wazero.RuntimeConfig) (pdfium.Pool, error) {
 		Stderr:        io.Discard,
 	})
 }
+
+// A heap is a sandbox's memory. It grows in a few large steps; by the runtime's
+// many small ones, a bomb would take a minute to reach its limit.
+type heap struct {
+	memory []byte
+	limit  uint64
+}
+
+func (h *heap) Reallocate(size uint64) []byte {
+	if size > uint64(cap(h.memory)) {
+		h.memory = append(bulk.Make[byte](int(min(max(size, 4*uint64(cap(h.memory))), h.limit))), h.memory...)
+	}
+	h.memory = h.memory[:size]
+	return h.memory
+}
+
+func (h *heap) Free() { h.memory = nil }
 
 // readPages visits each page. Every document has a sandbox of its own, so none
 // can affect how another is read.

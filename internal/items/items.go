@@ -25,6 +25,8 @@ const (
 // joint, the unit separator, stands between the parts of a compound key.
 const joint = 0x1f
 
+const digits = "0123456789"
+
 // A Builder makes a set of items.
 type Builder struct {
 	Mode Mode
@@ -102,14 +104,20 @@ func (b *Builder) checkNumber(value []byte) {
 	switch {
 	case b.warned || n < 3:
 		return
-	case n >= 5 && value[n-3] == '+' && value[n-4]|0x20 == 'e' && len(bytes.Trim(value[:n-4], "0123456789")) <= 1 && value[0]-'0' < 10:
+	case n >= 5 && (value[n-3] == '+' || value[n-4] == '+') && isScientific(value):
 		b.Warn(fmt.Sprintf("%.40q looks like a long number that a spreadsheet has rounded; use the workbook, or export the column as text", value))
-	case b.Mode == Digits && value[n-2] == '.' && value[n-1] == '0' && len(bytes.Trim(value[:n-2], "0123456789")) == 0:
+	case b.Mode == Digits && value[n-2] == '.' && value[n-1] == '0' && len(bytes.Trim(value[:n-2], digits)) == 0:
 		b.Warn(fmt.Sprintf("%.40q looks like a whole number written as a fraction, and its last 0 counts as a digit; export the column as text", value))
 	default:
 		return
 	}
 	b.warned = true
+}
+
+// isScientific reports whether value is like 1.23457E+15.
+func isScientific(value []byte) bool {
+	mantissa, exponent, ok := bytes.Cut(bytes.ToLower(value), []byte("e+"))
+	return ok && len(mantissa) > 0 && len(bytes.Trim(mantissa, digits+".,"))+len(bytes.Trim(exponent, digits)) == 0
 }
 
 // Record returns the set, with its recipe.

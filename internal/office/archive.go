@@ -180,6 +180,12 @@ func (a *Archive) open(name string) (io.ReadCloser, error) {
 	return &tally{r, &a.unpacked}, nil
 }
 
+// Spend counts n more bytes as unpacked, for content that a part repeats by reference.
+func (a *Archive) Spend(n int) error {
+	a.unpacked += int64(n)
+	return a.file.CheckUnpacked(a.unpacked)
+}
+
 type tally struct {
 	io.ReadCloser
 	total *int64

@@ -7,6 +7,8 @@ import (
 	"github.com/espresso-psi/espresso/internal/fault"
 )
 
+const maxCells = 1 << 20
+
 // A parser splits lines into cells as RFC 4180 says, and copes with the files that
 // do not. encoding/csv knows no lone CR, and with lazy quotes lets one stray quote
 // swallow the rest of a file unremarked.
@@ -42,6 +44,9 @@ func (p *parser) split(line []byte) (err error) {
 	p.text, p.ends, p.cells = p.text[:0], p.ends[:0], p.cells[:0]
 	if p.separator == ' ' {
 		line = bytes.Trim(line, " \t")
+	}
+	if len(line) > maxCells && bytes.Count(line, []byte{p.separator}) > maxCells {
+		return fmt.Errorf("line %d has over a million cells: it is not a table, or has lost its line ends", p.lines.number)
 	}
 	if bytes.IndexByte(line, '"') < 0 {
 		for more := true; more; {

@@ -60,13 +60,33 @@ func allQuoted(head []byte) bool {
 	return quoted > 0 && quoted >= plain
 }
 
-// tabular reports whether most rows split alike.
+// tabular reports whether the rows make a table: most of them split, or all do
+// that are under the titles, or the first is a header.
 func (d dialect) tabular() bool {
-	wide := 0
-	for _, r := range d.rows {
-		wide += min(len(r.cells)-1, 1)
+	if d.fit <= 0 {
+		return false
 	}
-	return d.fit > 0 && 2*wide > len(d.rows)
+	wide, first := 0, -1
+	for i, r := range d.rows {
+		// Tabs around a value are only white space.
+		if len(r.cells) > 1 && (d.separator != '\t' || r.filled() > 1) {
+			if wide++; first < 0 {
+				first = i
+			}
+		}
+	}
+	return 2*wide > len(d.rows) || wide > 1 && first <= 3*wide && first+wide == len(d.rows) ||
+		first == 0 && d.rows.judgeHeader(0, nil) == HasHeader
+}
+
+// isProse reports whether a space follows every comma, and there is no header.
+func (d dialect) isProse() bool {
+	for _, r := range d.rows {
+		if slices.ContainsFunc(r.cells[1:], func(cell []byte) bool { return !bytes.HasPrefix(cell, []byte{' '}) }) {
+			return false
+		}
+	}
+	return d.separator == ',' && d.rows.judgeHeader(d.rows.top(), nil) != HasHeader
 }
 
 // detect finds the separator.
@@ -127,6 +147,8 @@ func (d dialect) checkList(warn func(string)) error {
 	}
 	top := d.rows.top()
 	switch {
+	case d.isProse():
+		warn("its lines have commas, but each is read whole; --lines or --column settles it")
 	case d.separator != 0:
 		return needsColumn(fmt.Sprintf("a table with the separator %q", d.separator), d.rows[top].texts())
 	case d.quoted:

@@ -178,11 +178,13 @@ func kindOf(cell []byte) kind {
 
 // usualNames are words that make a header of a row that is all words, like those under it.
 const usualNames = " id ids name names email emails e-mail mail phone telephone mobile address city country first last firstname lastname surname" +
-	" username customer account key value code number title date description type category company domain url sku item nom nombre nome correo "
+	" full user username contact customer account key value code number title date description type category company domain url sku item nom nombre nome correo "
 
 func isUsualName(cell []byte) bool {
-	parts := strings.FieldsFunc(label(cell), func(r rune) bool { return r == ' ' || r == '_' })
-	return 0 < len(parts) && len(parts) <= 3 && strings.Contains(usualNames, " "+parts[len(parts)-1]+" ")
+	// "last name" and "billing_city" are, and "Kansas City" is not.
+	return !slices.ContainsFunc(strings.Fields(label(cell)), func(word string) bool {
+		return !strings.Contains(usualNames, " "+word[strings.LastIndexByte(word, '_')+1:]+" ")
+	})
 }
 
 // judgeHeader says whether the row at top is a header, or GuessHeader if that is

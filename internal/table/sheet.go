@@ -157,6 +157,9 @@ func (r *sheetReader) endCell() error {
 			mark = rounded
 		}
 	}
+	if err := r.archive.Spend(len(value) + max(r.column-len(r.row.cells), 0)); err != nil {
+		return err
+	}
 	for len(r.row.cells) <= r.column {
 		r.row.cells = append(r.row.cells, nil)
 	}

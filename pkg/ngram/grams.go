@@ -1,6 +1,7 @@
 package ngram
 
 import (
+	"errors"
 	"slices"
 	"unicode/utf8"
 
@@ -10,6 +11,7 @@ import (
 const (
 	runeBits  = 21
 	maxPacked = 64 / runeBits
+	maxWord   = 16 << 20
 )
 
 // shortGrams holds character grams that fit in an integer. Nearly every gram of a
@@ -28,7 +30,7 @@ func newShortGrams(n int) *shortGrams {
 	return &shortGrams{n: n, table: make([]uint64, 1<<bits), shift: 64 - bits}
 }
 
-func (g *shortGrams) add(folded []byte) {
+func (g *shortGrams) add(folded []byte) error {
 	g.kept = keep(g.kept, folded)
 	window, mask := g.window, uint64(1)<<(runeBits*g.n)-1
 	filling := min(max(g.n-1-g.count, 0), len(g.kept))
@@ -41,6 +43,7 @@ func (g *shortGrams) add(folded []byte) {
 		}
 	}
 	g.window, g.count = window, g.count+len(g.kept)
+	return nil
 }
 
 // keep overwrites kept with the code points of folded text that count.
@@ -116,7 +119,7 @@ type runs struct {
 	open   bool // the last word may go on
 }
 
-func (g *runs) add(folded []byte) {
+func (g *runs) add(folded []byte) error {
 	for len(folded) > 0 {
 		size, role := 0, inWord
 		for g.words && size < len(folded) && keptASCII[folded[size]] == 1 {
@@ -138,7 +141,10 @@ func (g *runs) add(folded []byte) {
 		}
 		folded = folded[size:]
 	}
-	g.forget()
+	if g.forget(); g.open && len(g.joined)-*g.start(g.count) > maxWord {
+		return errors.New("it is not made of words: one is longer than 16 MB")
+	}
+	return nil
 }
 
 func (g *runs) start(unit int) *int { return &g.starts[unit%len(g.starts)] }

@@ -21,7 +21,7 @@ const (
 
 // A gramSet takes folded text, in pieces that end between code points.
 type gramSet interface {
-	add(folded []byte)
+	add(folded []byte) error
 	set() (*record.Set, error)
 }
 
@@ -64,7 +64,9 @@ func (t *text) flush(n int) error {
 		}
 		end := t.nextBreak(len(piece), n)
 		t.folded = t.folder.Append(t.folded[:0], piece[:end])
-		t.grams.add(t.folded)
+		if err := t.grams.add(t.folded); err != nil {
+			return err
+		}
 		piece = piece[end:]
 	}
 	t.pending = t.pending[:copy(t.pending, t.pending[n:])]

@@ -1,0 +1,81 @@
+// Package text_test tries trigram and itemset as a user would.
+package text_test
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/espresso-psi/espresso/internal/fixture"
+	"github.com/espresso-psi/espresso/testscripts/internal/script"
+)
+
+func TestScripts(t *testing.T) {
+	script.Run(t, []string{"trigram", "itemset", "minhash", "jaccard"}, map[string]script.Command{"save": save, "same": same})
+}
+
+// save FORM FROM TO writes a file again in another form, or in an encoding.
+func save(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 3 {
+		ts.Fatalf("usage: save FORM FROM TO")
+	}
+	forms := map[string]func(string) string{
+		"gzip": func(text string) string { return fixture.Gzip(text) },
+		"zstd": fixture.Zstd,
+		"nfc":  norm.NFC.String,
+		"nfd":  norm.NFD.String,
+		"half": func(data string) string { return data[:len(data)/2] },
+		"docx": func(text string) string { return fixture.DOCX("<w:p><w:r><w:t>" + text + "</w:t></w:r></w:p>") },
+		"odt":  func(text string) string { return fixture.ODT("<text:p>" + text + "</text:p>") },
+		"pdf":  pdf,
+	}
+	convert := forms[args[0]]
+	if convert == nil {
+		e, err := htmlindex.Get(args[0])
+		ts.Check(err)
+		// What a code page lacks goes as a character reference, as in a web page.
+		convert = func(text string) string {
+			data, err := encoding.HTMLEscapeUnsupported(e.NewEncoder()).String(text)
+			ts.Check(err)
+			return data
+		}
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[2]), []byte(convert(ts.ReadFile(args[1]))), 0o600))
+}
+
+// pdf makes a page of each paragraph. One that starts with [picture] is a scan.
+func pdf(text string) string {
+	var pages []string
+	for page := range strings.SplitSeq(strings.TrimSpace(text), "\n\n") {
+		lines, scanned := strings.CutPrefix(page, "[picture]")
+		if page = fixture.Lines(strings.Split(lines, "\n")...); scanned {
+			page = fixture.Picture + page
+		}
+		pages = append(pages, page)
+	}
+	return fixture.PDF(pages...)
+}
+
+// same 'COMMAND' FILE... checks that the command gives one set for all the files,
+// and says nothing on stderr.
+func same(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) < 3 {
+		ts.Fatalf("usage: same 'COMMAND' FILE FILE...")
+	}
+	command := append(strings.Fields(args[0]), "--name", "x", "--format", "json")
+	var first string
+	for i, file := range args[1:] {
+		ts.Check(ts.Exec(command[0], append(command[1:], file)...))
+		if i == 0 {
+			first = ts.ReadFile("stdout")
+		}
+		if ts.ReadFile("stdout") != first || ts.ReadFile("stderr") != "" {
+			ts.Fatalf("%s does not quietly give the set of %s", file, args[1])
+		}
+	}
+}
