@@ -5,5 +5,57 @@ import (
 	"github.com/espresso-psi/espresso/internal/tool"
 )
 
-var sections = []tool.Section{extract.Section}
-var examples []tool.Example
+var sections = []tool.Section{
+	{Title: "Which features", Text: `
+Do you hold a copy of my picture? Use ` + "`local`" + ` with ` + "`--threshold 0.025`" + `, and compare the whole sets: a
+cropped copy shares too few items to show in a small sketch. It finds copies that were cropped, mirrored, turned,
+stretched, framed, captioned or recompressed, but not those whose tones were changed greatly. Unrelated pictures score
+about 0, and a second shot of the same scene up to about 0.02.
+
+Is my picture on your list of hashes, or in your very large collection? Use ` + "`pdq`" + `, and read the field
+` + "`match`" + `, which is true within 31 of 256 bits. It is by far the quickest to compare. It finds copies that were
+resized, stretched, recompressed or retouched in tone, and no cropped, mirrored or turned ones.
+
+Which of your pictures look like mine? Use ` + "`hsv`" + ` with ` + "`--top 10`" + `. It ranks by colour, and no
+threshold separates copies from look-alikes. Compare the whole sets, or sketches from ` + "`minhash -k 100`" + `.`},
+
+	{Title: "Images", Text: `
+The format is told by content. EXIF orientation is applied, transparency is flattened on white, and colour profiles are
+ignored. Of an animation or a multi-page TIFF only the first frame is read, with a warning. HEIC, AVIF and other formats
+are refused, with a command that converts them. A cut-off file is an error.
+
+` + "`local` and `pdq`" + ` refuse an image so flat that it would match unrelated ones, or with a side below 48 or 32
+pixels respectively.
+
+Images that follow one another in a file or pipe each give a record, named ` + "`PATH:1`, `PATH:2`" + ` and so on. Flat
+ones among them are passed over: with a warning, or under ` + "`--merge`" + ` in silence.`},
+
+	{Title: "Lists of hashes", Text: `
+With ` + "`--features pdq`" + `, a text file gives a record for each line, named ` + "`PATH:LINE`" + `. A line has one
+hash of 64 hex digits, among any other fields. Headers, blank lines and ` + "`#`" + ` comments are passed over. If a line
+has several such fields, the header must call one ` + "`pdq`" + `. ` + "`--format json`" + ` shows the hash of an image as
+` + "`pdq`" + `.`},
+
+	{Title: "Audio and video", Text: `
+A video becomes one set through ffmpeg, a frame each second:
+
+	ffmpeg -v error -nostdin -i film.mp4 -vf fps=1 \
+	    -f image2pipe -c:v ppm - |
+	  imgfeat --features local --merge --name film.mp4
+
+A recording becomes one through Chromaprint:
+
+	fpcalc -raw -plain -length 0 song.mp3 | tr , '\n' |
+	  itemset --exact --name song.mp3
+
+Compare whole sets. To find a clip in a longer work, read ` + "`a_in_b`" + ` in place of ` + "`jaccard`" + `.`},
+
+	extract.Section,
+}
+
+var examples = []tool.Example{
+	{Purpose: "Serve unreleased pictures", Command: "imgfeat --features local unreleased/ | psica-bob --listen 127.0.0.1:7000"},
+	{Purpose: "Ask privately whether a picture is a copy of one", Command: "imgfeat --features local found.jpg |\n  psica-alice --threshold 0.025 127.0.0.1:7000"},
+	{Purpose: "Rank stored pictures by their likeness to one", Command: "imgfeat beach.jpg | jaccard --top 10 - photos.mp"},
+	{Purpose: "Store a list of PDQ hashes", Command: "imgfeat --features pdq hashes.csv -o hashes.mp"},
+}

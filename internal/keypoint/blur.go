@@ -78,30 +78,38 @@ func (k kernel) blur(out, in *folded) {
 	half, reach := in.half(), len(k)-1
 	padded := make([]uint64, half+2*reach)
 	row := padded[reach : reach+half]
+	across, down := make([][]uint64, 2*reach+1), make([][]uint64, 2*reach+1)
+	offset := func(line int) int { return (line + 1) / 2 * (1 - line%2*2) }
+	for i := range across {
+		across[i] = padded[reach+offset(i):][:half]
+	}
 	for y := range in.height {
-		k.convolve(row, func(dy int) []uint64 { return in.row(min(max(y+dy, 0), in.height-1)) })
+		for i := range down {
+			down[i] = in.row(min(max(y+offset(i), 0), in.height-1))
+		}
+		k.convolve(row, down)
 		mend := func(x int) { padded[reach+x] = in.pixel(row, x) | in.pixel(row, half+x)<<32 }
 		mend(half - 1)
 		for i := range reach {
 			mend(-1 - i)
 			mend(half + i)
 		}
-		k.convolve(out.row(y), func(dx int) []uint64 { return padded[reach+dx:] })
+		k.convolve(out.row(y), across)
 	}
 }
 
-// convolve fills out from the lines at each distance on either side of it. The
-// passes are functions of their own so that each loop has every register.
-func (k kernel) convolve(out []uint64, line func(offset int) []uint64) {
-	begin(out, k[0], k[1], k[2], line(0), line(-1), line(1), line(-2), line(2))
-	i := 3
-	for ; i < len(k)-1; i += 3 {
-		accumulate(out, k[i], k[i+1], k[i+2], line(-i), line(i), line(-i-1), line(i+1), line(-i-2), line(i+2))
+// convolveGeneric fills out from the lines at the offsets 0, -1, 1, -2, 2 and so
+// on, which are as long as out and do not overlap it. The passes are functions
+// of their own so that each loop has every register.
+func (k kernel) convolveGeneric(out []uint64, lines [][]uint64) {
+	begin(out, k[0], k[1], k[2], lines[0], lines[1], lines[2], lines[3], lines[4])
+	for k, lines = k[3:], lines[5:]; len(k) > 1; k, lines = k[3:], lines[6:] {
+		accumulate(out, k[0], k[1], k[2], lines[0], lines[1], lines[2], lines[3], lines[4], lines[5])
 	}
-	finish(out, k[i], line(-i), line(i))
+	finish(out, k[0], lines[0], lines[1])
 }
 
-const lanes = 1<<32 | 1
+const lanes = 1<<32 | 1 // 1 in each half of a word
 
 //go:noinline
 func begin(out []uint64, a, b, c uint64, centre, b0, b1, c0, c1 []uint64) {

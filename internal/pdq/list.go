@@ -79,7 +79,7 @@ type list struct {
 
 var (
 	// A slash or a full stop is no boundary, since files are often named after digests.
-	words      = regexp.MustCompile(`[^\s\p{Z},;|"'=:()\[\]{}]+`)
+	words      = regexp.MustCompile(`[^\s\p{Z}#,;|"'=:()\[\]{}]+`)
 	nearlyHash = regexp.MustCompile(`[[:xdigit:]]{32,}`)
 	keyedHash  = regexp.MustCompile(`(?i)pdq\w*"?\s*[=:]\s*"?([[:xdigit:]]{64})\b`)
 	keyedGrade = regexp.MustCompile(`(?i)quality"?\s*[=:]\s*"?(\d+)`)
@@ -109,7 +109,7 @@ func (l *list) add(line string, n int) error {
 	}
 	found := hashesIn(l.hashField(line))
 	switch {
-	case line[0] == '#' && (len(l.entries) > 0 || len(hashesIn(line)) > 0 || len(l.headings) >= maxHeadings):
+	case line[0] == '#' && (len(l.entries) > 0 || nearlyHash.MatchString(line) || len(l.headings) >= maxHeadings):
 		return nil
 	case len(found) > 1:
 		err := fmt.Errorf("it has %d fields of 64 hex digits, and nothing says which is the PDQ hash", len(found))

@@ -49,7 +49,11 @@ func scanGIF(s *stream, f *file) {
 	for s.flaw == nil {
 		switch s.take(1)[0] {
 		case ';':
-			return
+			// On a pipe, ffmpeg ends the file after every frame, and then goes on.
+			if !bytes.HasPrefix(s.peek(3), []byte("!\xf9\x04")) {
+				return
+			}
+			continue
 		case ',':
 			f.frames++
 			skipPalette(s.take(9)[8])

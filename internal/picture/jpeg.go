@@ -110,7 +110,7 @@ func skipCompanions(s *stream, sizes []int64) {
 		if start < 0 || len(ahead) < start+int(size) {
 			return
 		}
-		if !bytes.HasSuffix(bytes.TrimRight(ahead[start:start+int(size)], "\x00\xff"), []byte{0xff, markerEnd}) {
+		if !bytes.HasSuffix(bytes.TrimRight(ahead[start:start+int(size)], "\x00"), []byte{0xff, markerEnd}) {
 			return
 		}
 		s.at += start + int(size)

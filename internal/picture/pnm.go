@@ -25,7 +25,7 @@ func readNumber(r io.ByteReader, digits int) (n int, err error) {
 	for got, comment := 0, false; got < digits; {
 		c, err := r.ReadByte()
 		switch {
-		case got > 0 && (err != nil || c <= ' '):
+		case got > 0 && c <= ' ': // c is 0 at the end
 			return n, nil
 		case err != nil:
 			return 0, io.ErrUnexpectedEOF

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -26,6 +27,7 @@ type stream struct {
 	failure error  // why, if not because of its end
 	flaw    error  // what the current scan ran into; once set, it takes nothing more
 	last    bool   // whatever follows the current file belongs to it
+	magic   []byte // the first bytes of the file before
 }
 
 func newStream(r io.Reader, maxPixels int64) *stream {
@@ -77,7 +79,7 @@ func (s *stream) skip(n int64) []byte {
 	case n < 0:
 		s.flaw = errors.New("a length is out of range")
 		return nil
-	case n > int64(s.maxBytes()) || int64(len(s.peek(int(n)))) < n:
+	case int64(len(s.peek(int(min(n, math.MaxInt))))) < n:
 		s.flaw = io.ErrUnexpectedEOF
 		return nil
 	}
@@ -103,6 +105,10 @@ func (s *stream) next() (*file, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	// Most formats give their size at once, which saves reading a file that is too large.
+	if err := s.checkSize(format); err != nil {
+		return nil, err
+	}
 	f := &file{format: format}
 	format.scan(s, f)
 	if s.flaw != nil || s.failure != nil {
@@ -111,17 +117,24 @@ func (s *stream) next() (*file, error) {
 	if f.data == nil {
 		f.data = s.buffer[:s.at]
 	}
+	s.magic = slices.Clone(s.buffer[:2])
 	s.drop(s.at)
 	s.at = 0
 	return f, nil
 }
 
+// checkSize applies the limit, if what has been read so far gives a size.
+func (s *stream) checkSize(f *format) error {
+	if config, err := f.config(bytes.NewReader(s.buffer)); err == nil {
+		return checkSize(config.Width, config.Height, s.maxPixels)
+	}
+	return nil
+}
+
 func (s *stream) explainFlaw(f *file) error {
 	// A scan gives up on a file that is too long, so its size may be the real cause.
-	if config, err := f.format.config(bytes.NewReader(s.buffer)); err == nil {
-		if err := checkSize(config.Width, config.Height, s.maxPixels); err != nil {
-			return err
-		}
+	if err := s.checkSize(f.format); err != nil {
+		return err
 	}
 	switch {
 	case s.failure != nil:
@@ -151,6 +164,9 @@ func (s *stream) advance() bool {
 			return false
 		case padding && Sniff(head):
 			return true
+		case padding && len(head) < 32 && bytes.HasPrefix(head, s.magic):
+			s.failure = cmp.Or(s.failure, errors.New("its last image is cut off"))
+			return false
 		case padding && bytes.IndexByte([]byte("\x00\xff \t\r\n"), head[0]) >= 0:
 		case s.regular:
 			return false

@@ -3,8 +3,7 @@ package picture
 import (
 	"bytes"
 	"encoding/binary"
-	"io"
-	"math"
+	"errors"
 )
 
 // Tags, from TIFF 6.0 and the DNG specification.
@@ -109,7 +108,12 @@ func (d directory) value(tag int64, i int) int64 {
 
 // scanTIFF takes the file to end with the last thing that its directories point to.
 func scanTIFF(s *stream, f *file) {
+	// Parts that overlap could make a small file take for ever.
+	budget := 4 * int64(s.maxBytes())
 	t := tags{orderOf(s.peek(2)), func(offset, n int64) []byte {
+		if budget -= 64 + 2*n; budget < 0 && s.flaw == nil {
+			s.flaw = errors.New("its parts are too long or too many")
+		}
 		if s.skip(max(offset+n-int64(s.at), 0)); s.flaw != nil {
 			return nil
 		}
@@ -119,7 +123,7 @@ func scanTIFF(s *stream, f *file) {
 	f.orientation = orientationOf(first.value(tagOrientation, 0))
 	f.scratch = 4 // one strip may be the whole image
 	seen := map[int64]bool{0: true}
-	for offset := t.first(); !seen[offset] && len(seen) <= math.MaxUint16; {
+	for offset := t.first(); !seen[offset] && s.flaw == nil; {
 		d := t.directory(offset)
 		seen[offset], offset = true, d.next
 		if d.value(tagSubfileType, 0)&^2 == 0 { // neither a thumbnail nor a mask
@@ -138,8 +142,6 @@ func scanTIFF(s *stream, f *file) {
 	}
 	if s.flaw == nil {
 		s.flaw = unreadTIFF(first)
-	} else if s.failure == nil {
-		s.flaw = io.ErrUnexpectedEOF
 	}
 }
 
