@@ -179,9 +179,9 @@ func (l language) letterCost(r rune) float64 {
 	case place < 0:
 		return 14
 	case l.latin:
-		return 1.5 + float64(len(letters)/12) + float64(min(place, 6))/2 + float64(max(place-6, 0)/2)/4
+		return float64(6+4*(len(letters)/12)+2*min(place, 6)+max(place-6, 0)/2) / 4
 	}
-	return 3.25 + float64(place*3/4)/4
+	return float64(13+place*3/4) / 4
 }
 
 func (l language) cost(text []rune) (bits float64) {

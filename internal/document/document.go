@@ -111,7 +111,8 @@ func relay(w io.Writer, r io.Reader) error {
 		full <- buffer[:n]
 	}
 	close(full)
-	for range free { //nolint:revive // It closes once the last write has returned.
+	for open := true; open; { // until the last write has returned
+		_, open = <-free
 	}
 	if writeErr != nil || errors.Is(readErr, io.EOF) {
 		return writeErr

@@ -89,7 +89,8 @@ func appendDigits(dst, text []byte) []byte {
 		// Unicode lays out each script's digits in a row from zero.
 		value := r - '0'
 		if r >= utf8.RuneSelf {
-			for value = 0; unicode.IsDigit(r - value - 1); value++ {
+			for value = 0; unicode.IsDigit(r - value - 1); {
+				value++
 			}
 		}
 		dst = append(dst, '0'+byte(value%10))

@@ -114,7 +114,7 @@ func (w *walker) walk(r io.Reader, maxPiece int64) error {
 	}
 	switch err := pieces.Err(); {
 	case w.err != nil:
-		return nil
+		return nil //nolint:nilerr // The XML is not at fault.
 	case errors.Is(err, bufio.ErrTooLong):
 		return unpack.Exceeded("a piece of its markup is longer than", maxPiece, "max-line")
 	case err != nil:

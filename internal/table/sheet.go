@@ -94,11 +94,12 @@ func (w *workbook) eachRow(s sheet, visit func(row) error) error {
 
 // atoi returns -1 for anything but a natural number.
 func atoi(text []byte) int {
-	n, err := -1, error(nil)
-	if len(text) > 0 {
-		if n, err = strconv.Atoi(string(text)); err != nil {
-			return -1
-		}
+	if len(text) == 0 { // as it often is, and an error would be allocated
+		return -1
+	}
+	n, err := strconv.Atoi(string(text))
+	if err != nil {
+		return -1
 	}
 	return max(n, -1)
 }

@@ -89,7 +89,10 @@ func (s *integers) sorted(yield func(int) bool) {
 		sorters <- new(sorter)
 	}
 	buckets := func(yield func(int) bool) {
-		for b := 0; b < len(s.open) && yield(b); b++ {
+		for b := range len(s.open) {
+			if !yield(b) {
+				return
+			}
 		}
 	}
 	parallel.Map(buckets, func(b int) int {

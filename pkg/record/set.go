@@ -46,7 +46,10 @@ func (s *Set) At(i int) []byte {
 // All yields the items in order. The caller must not change them.
 func (s *Set) All() iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		for i := 0; i < s.n && yield(s.At(i)); i++ {
+		for i := range s.n {
+			if !yield(s.At(i)) {
+				return
+			}
 		}
 	}
 }
@@ -94,7 +97,7 @@ type SetBuilder struct {
 }
 
 // minTidy is the footprint, in bytes, below which repeats are left until the end.
-const minTidy = 32 << 20
+const minTidy = 4 << 20
 
 // Add copies item into the set. Ascending order is the fastest.
 func (b *SetBuilder) Add(item []byte) {
@@ -139,7 +142,7 @@ func (b *SetBuilder) add(item []byte) {
 	b.items.push(item)
 	if b.ordered < b.items.n && b.footprint() > max(b.tidyAt, minTidy) {
 		b.tidy()
-		b.tidyAt = 3 * b.footprint()
+		b.tidyAt = max(3*b.footprint(), min(12*b.footprint(), 12*minTidy))
 	}
 }
 
