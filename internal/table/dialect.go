@@ -112,7 +112,7 @@ func detect(head []byte, o Options) dialect {
 				return d
 			}
 		}
-		if at := single.rows.find(names); at >= 0 {
+		if at := single.rows.find(names); at >= 0 && (len(split) == 0 || !bytes.Contains(single.rows[at].cells[0], []byte{split[0].separator})) {
 			if len(split) > 0 && split[0].tabular() {
 				single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator settles it", single.rows[at].number, split[0].separator)
 			}

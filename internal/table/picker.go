@@ -73,7 +73,7 @@ func (p *picker) settle() error {
 func (p *picker) findColumns() (top int, headed bool, err error) {
 	top, names := p.held.top(), namesAmong(p.Columns)
 	if len(names) > 0 {
-		if at := p.held.find(names); at >= 0 {
+		if at := p.held.find(names); at >= 0 && !p.held.isData(at, top) {
 			if at > top+1 && p.held[at].filled() <= p.held[at-1].filled() && p.held[at].filled() > 1 {
 				p.Warn(fmt.Sprintf("%s %d is taken as the header, and the rows above it are left out", p.unit, p.held[at].number))
 			}

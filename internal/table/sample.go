@@ -153,6 +153,12 @@ func (s sample) find(names []string) int {
 	return found
 }
 
+// isData reports whether the row at i lies under a plain header at top, so that a
+// name found in it is only a value.
+func (s sample) isData(i, top int) bool {
+	return i > top && s[top].filled() >= s[i].filled() && s.judgeHeader(top, nil) == HasHeader && s.judgeHeader(i, nil) != HasHeader
+}
+
 // A kind is what a value looks like.
 type kind int
 

@@ -112,6 +112,8 @@ var examples = []example{
 	{"name\nSmith, Ann\nJones, Bo\n", by("name"), "Smith, Ann|Jones, Bo", "read as one column"},
 	{"id,email\n1,a@x\n", by("mail"), "", `no column "mail"; line 1 has "id", "email"`},
 	{"id,email\n1,a@x\n", by("3"), "", `no column "3"`},
+	{"a,b\n1,2\n", by("a,b"), "", `no column "a,b"`},
+	{"name,city\nAnn,Rome\nBo,Oslo\n", by("rome"), "", `no column "rome"`},
 	{"id,ID\n1,2\n", by("Id"), "", "columns 1 and 2 are both"},
 	{"id,ID\n1,2\n", by("ID"), "2", ""},
 	{" id   name\n 1  \"A B\"\n", Options{Columns: []string{"name"}, Separator: ' '}, "A B", ""},
