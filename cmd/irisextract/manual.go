@@ -11,7 +11,7 @@ An image is a BMP, PNG, JPEG, TIFF, PNM, GIF or WebP file, grey or colour, of an
 with a dark pupil, in near-infrared light. The iris must be at least 60 pixels across, and 150 or more is better.
 No setting depends on the camera.
 
-An image is refused, with the reason, if it shows no open eye, or if the iris is too small, too blurred or too much
+An image is refused, with the reason, if it shows no open eye, or if the iris is too small, blurred, blank or too much
 hidden. ` + "`--min-usable`" + ` sets how much must be left. Whatever it says, an eighth is needed, because two codes that share
 fewer valid bits are given no distance.`},
 	{Title: "Matching", Text: `

@@ -29,6 +29,8 @@ const (
 	threshold = 0.32
 	// leastDetail is the [code.Code.Detail] below which different eyes start to match.
 	leastDetail = 0.22
+	// leastContrast is a little more than rounding to 8 bits gives a blank iris.
+	leastContrast = 0.2
 )
 
 // A Capture is the outcome of examining one image.
@@ -48,9 +50,12 @@ func Examine(img *image.Gray, minUsable float64) *Capture {
 		return c
 	}
 	c.code = code.Encode(c.eye.Strip, c.eye.Valid)
-	if err := checkUsable(c.code.Usable, minUsable); err != nil {
-		c.err = fmt.Errorf("%w; the rest is behind lids, lashes or reflections, out of the frame, or has no texture", err)
-	} else if c.code.Detail < leastDetail {
+	switch err := checkUsable(c.code.Usable, minUsable); {
+	case err != nil:
+		c.err = fmt.Errorf("%w; the rest is behind lids, lashes or reflections, out of the frame, or blank", err)
+	case c.code.Contrast < leastContrast:
+		c.err = errors.New("the iris shows no texture: it may be too dark or too bright")
+	case c.code.Detail < leastDetail:
 		c.err = errors.New("the iris is too blurred to be told from others")
 	}
 	return c

@@ -22,11 +22,13 @@ type Code struct {
 	Bits []byte
 	// Mask says which bits to compare.
 	Mask []bool
-	// Usable is the share of the bits that come from visible iris with some texture.
+	// Usable is the share of the bits that come from visible iris.
 	Usable float64
 	// Detail is the share of usable bits that differ from those at the next angle.
 	// Blur lowers it, and then the code has too few independent bits to be safe.
 	Detail float64
+	// Contrast is the typical amplitude of the texture, in levels of an 8-bit image.
+	Contrast float64
 }
 
 // The strip is filtered at half its size.
@@ -76,8 +78,20 @@ func Encode(strip raster.Plane, valid []bool) Code {
 			}
 		}
 	}
-	c.measure()
-	c.dropFragile(strengths)
+	var ranked []int
+	for i, ok := range c.Mask {
+		if ok {
+			ranked = append(ranked, strengths[i])
+		}
+	}
+	slices.Sort(ranked)
+	c.Usable, c.Detail = float64(len(ranked))/Length, c.detail()
+	c.Contrast = float64(raster.Percentile(ranked, 50)) / unitResponse
+	if drop := len(ranked) * c.fragile() / 1000; drop > 0 {
+		for i, s := range strengths {
+			c.Mask[i] = c.Mask[i] && s >= ranked[drop]
+		}
+	}
 	return c
 }
 
@@ -147,43 +161,32 @@ func dot(filter *[2*reach + 1]int, line []int) (sum int) {
 const (
 	// A bit needs 70% of the pixels under its filter to be iris.
 	leastCover = 4 * envelopeSum * 70 / 100
-	// A weaker response is the rounding of a surface with no texture at all.
+	// A weaker response comes of rounding, where the picture is flat.
 	leastResponse = envelopeSum / 2
+
+	// unitResponse is roughly what a wave of one grey level gives.
+	unitResponse = 4 * raster.Level * envelopeSum / 4
 
 	envelopeSum = 1724
 )
 
-func (c *Code) measure() {
-	var usable, pairs, changes int
+func (c Code) detail() float64 {
+	var pairs, changes int
 	for i, ok := range c.Mask {
-		if !ok {
-			continue
-		}
-		usable++
-		if next := i + Parts; next%(Angles*Parts) >= Parts && c.Mask[next] {
+		if next := i + Parts; ok && next%(Angles*Parts) >= Parts && c.Mask[next] {
 			pairs++
 			changes += int(c.Bits[i] ^ c.Bits[next])
 		}
 	}
-	c.Usable, c.Detail = float64(usable)/Length, float64(changes)/float64(max(pairs, 1))
+	return float64(changes) / float64(max(pairs, 1))
 }
 
-// dropFragile masks up to a quarter of the bits: the weakest, which flip from one capture
-// to the next. That also makes a chance match likelier, so a code with few
-// independent bits, being blurred or half hidden, keeps more of them.
-func (c *Code) dropFragile(strengths []int) {
-	var ranked []int
-	for i, ok := range c.Mask {
-		if ok {
-			ranked = append(ranked, strengths[i])
-		}
-	}
-	slices.Sort(ranked)
+// fragile returns how many thousandths of the usable bits to mask for being the
+// weakest, which flip from one capture to the next. Masking them also makes a
+// chance match likelier, so a code with few independent bits, being blurred or
+// half hidden, keeps more.
+func (c Code) fragile() int {
 	// This is 1000 for a whole iris in good focus.
 	freedom := int(c.Usable * c.Detail * c.Detail * (1000 / 0.16))
-	if drop := len(ranked) * min((freedom-150)*55/100, 250) / 1000; drop > 0 {
-		for i, s := range strengths {
-			c.Mask[i] = c.Mask[i] && s >= ranked[drop]
-		}
-	}
+	return min((freedom-150)*55/100, 250)
 }

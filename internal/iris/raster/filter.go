@@ -2,28 +2,32 @@ package raster
 
 import "slices"
 
+// The filters in this file need pixels from 0 to White.
+
 // Open removes bright details that do not hold a box of 2rx+1 by 2ry+1 pixels.
-func (p Plane) Open(rx, ry int) Plane { return p.Erode(rx, ry).negate().erode(rx, ry).negate() }
+func (p Plane) Open(rx, ry int) Plane { return p.clone().erode(rx, ry).negate().erode(rx, ry).negate() }
 
 // Close removes dark details that do not hold a box of 2rx+1 by 2ry+1 pixels.
 func (p Plane) Close(rx, ry int) Plane { return p.Dilate(rx, ry).erode(rx, ry) }
-
-// Erode gives each pixel the least value within rx across and ry down.
-func (p Plane) Erode(rx, ry int) Plane { return p.clone().erode(rx, ry) }
 
 // Dilate gives each pixel the greatest value within rx across and ry down.
 func (p Plane) Dilate(rx, ry int) Plane { return p.clone().negate().erode(rx, ry).negate() }
 
 func (p Plane) clone() Plane { return Plane{p.W, p.H, slices.Clone(p.Pix)} }
 
+// negate works in place, and keeps pixels from 0 to White.
 func (p Plane) negate() Plane {
-	for i, v := range p.Pix {
-		p.Pix[i] = -v
+	v := p.Pix
+	for ; len(v) >= 4; v = v[4:] {
+		store(v, White*lanes-load(v))
+	}
+	for i := range v {
+		v[i] = White - v[i]
 	}
 	return p
 }
 
-// erode works in place.
+// erode gives each pixel the least value within rx across and ry down, in place.
 func (p Plane) erode(rx, ry int) Plane {
 	for y := 0; y < p.H && rx > 0; y++ {
 		spreadLeast(p.Row(y), 1, rx)
@@ -40,13 +44,42 @@ func spreadLeast(v []int16, stride, radius int) {
 		reach += step
 		far := v[min(step*stride, len(v)):]
 		near := v[:len(far)]
-		for i, f := range far {
-			near[i] = min(near[i], f)
+		whole := len(far) &^ 3
+		for i := 0; i < whole; i += 4 {
+			a := near[i : i+4 : i+4]
+			store(a, least(load(a), load(far[i:i+4:i+4])))
 		}
-		for i := len(far) - 1; i >= 0; i-- {
+		for i := whole; i < len(far); i++ {
+			near[i] = min(near[i], far[i])
+		}
+		for i := len(far) - 1; i >= whole; i-- {
 			far[i] = min(far[i], near[i])
 		}
+		for i := whole - 4; i >= 0; i -= 4 {
+			a := far[i : i+4 : i+4]
+			store(a, least(load(a), load(near[i:i+4:i+4])))
+		}
 	}
+}
+
+// Four pixels travel in one word. None is negative, so the top bit of each is free.
+const lanes = 0x0001_0001_0001_0001
+
+func load(v []int16) uint64 {
+	_ = v[3]
+	return uint64(uint16(v[0])) | uint64(uint16(v[1]))<<16 | uint64(uint16(v[2]))<<32 | uint64(uint16(v[3]))<<48
+}
+
+func store(v []int16, word uint64) {
+	_ = v[3]
+	v[0], v[1], v[2], v[3] = int16(word), int16(word>>16), int16(word>>32), int16(word>>48)
+}
+
+func least(a, b uint64) uint64 {
+	const tops = lanes << 15
+	excess := (a | tops) - b // its top bits stay set where a >= b
+	set := excess & tops
+	return a - excess&(set-set>>15)
 }
 
 // Blur gives each pixel the mean of those within rx across and ry down.

@@ -16,6 +16,7 @@ const (
 	fanStart   = 1.08  // pupil radii
 	fanGrowth  = 1.018 // from one sample to the next
 	fanSamples = 104   // to 6.8 pupil radii
+	fanFirst   = 9     // the nearest that a limbus can be, 1.27 pupil radii
 	fanSpan    = 3     // samples either side of an edge that are compared
 
 	fullEdge = 256
@@ -62,7 +63,7 @@ func (f *fan) fill(v view, p pupil, soft, from, to int) {
 				if r *= fanGrowth; i < from-fanSpan {
 					continue
 				}
-				if profile[i] = clean.Sample(x, y); i < fanSpan {
+				if profile[i] = clean.Sample(x, y); i < fanFirst-1 {
 					// The pupil's own edge, if it is blurred, must not pass for the limbus.
 					profile[i] = max(profile[i], p.rim)
 				}
@@ -117,19 +118,23 @@ func findLimbus(src *image.Gray, p pupil, t tones) (limbus Contour, clarity floa
 				right, left := int(sums[0][i]), int(sums[1][i])
 				score := (left+right+2*min(left, right))*250/(fanWeightSum*fullEdge) -
 					offsetCost*(dx*dx+2*dy*dy) - narrowCost*max(narrow-i, 0) - wideCost*max(i-wide, 0)
-				if score > best && i >= 6+max(abs(dx), abs(dy)) {
+				if score > best && i >= fanFirst+max(abs(dx), abs(dy))/2 {
 					unit := r * (fanGrowth - 1)
 					best, limbus = score, Contour{X: p.X + float64(float64(dx)*unit), Y: p.Y + float64(float64(dy)*unit), R: r}
+					// What is granted beyond the frame only helps an edge that is seen.
+					if clarity = 0; max(left, right) > unseenEdge*fanWeightSum*3/2 {
+						clarity = float64(score) / 1000
+					}
 				}
 				r *= fanGrowth
 			}
 		}
 	}
-	return limbus, float64(best) / 1000
+	return limbus, clarity
 }
 
 // polishLimbus fits the limbus to the edges near it that the lids leave bare.
-// Where those do not settle its height, it stays level with the pupil.
+// Where those do not settle its centre, it keeps to the pupil's.
 func polishLimbus(clean raster.Plane, frame image.Rectangle, a annulus, l lids) Contour {
 	c := a.outer
 	for _, reach := range []int{4, 3} {
@@ -139,7 +144,7 @@ func polishLimbus(clean raster.Plane, frame image.Rectangle, a annulus, l lids) 
 				edges = append(edges, e)
 			}
 		}
-		c = c.fit(level(edges), Contour{X: c.X, Y: a.inner.Y, R: c.R}, terms{0.5, 0.5, 5, 8, 8, rigid, rigid}, 2)
+		c = c.fit(level(edges), Contour{X: a.inner.X, Y: a.inner.Y, R: c.R}, terms{0.1, 1, 5, 8, 8, rigid, rigid}, 2)
 	}
 	return c
 }

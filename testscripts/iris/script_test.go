@@ -1,0 +1,75 @@
+// Package iris_test tries irisextract as a user would, on drawn eyes.
+package iris_test
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/color"
+	"image/jpeg"
+	"image/png"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+	"golang.org/x/image/bmp"
+	"golang.org/x/image/tiff"
+
+	"github.com/espresso-psi/espresso/internal/iris/synth"
+	"github.com/espresso-psi/espresso/testscripts/internal/script"
+)
+
+func TestScripts(t *testing.T) {
+	script.Run(t, []string{"irisextract", "jaccard", "psica-alice", "psica-bob"}, map[string]script.Command{"eye": drawEye})
+}
+
+var encoders = map[string]func(io.Writer, image.Image) error{
+	".png": png.Encode,
+	".bmp": bmp.Encode,
+	".jpg": func(w io.Writer, img image.Image) error { return jpeg.Encode(w, img, nil) },
+	".tif": func(w io.Writer, img image.Image) error { return tiff.Encode(w, img, nil) },
+	".pgm": func(w io.Writer, img image.Image) error {
+		_, err := fmt.Fprintf(w, "P5 %d %d 255\n%s", img.Bounds().Dx(), img.Bounds().Dy(), img.(*image.Gray).Pix)
+		return err
+	},
+}
+
+// drawEye is the command "eye FILE PERSON [shut|squint|distant|large|colour]".
+// The file's name chooses the format and the shot.
+func drawEye(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) < 2 {
+		ts.Fatalf("usage: eye FILE PERSON [KIND]")
+	}
+	person, err := strconv.ParseUint(args[1], 10, 64)
+	ts.Check(err)
+	eye, kind := synth.Capture(person, uint64(len(args[0]))), args[len(args)-1]
+	switch kind {
+	case "shut":
+		eye.Upper, eye.Lower = -0.4, 0.4
+	case "squint":
+		eye.Upper, eye.Lower = 0.45, 0.6
+	case "distant":
+		eye = eye.Framed(320, 240, 160, 120, 0.26)
+	case "large":
+		eye = eye.Framed(1280, 960, 600, 500, 3)
+	}
+	var img image.Image = eye.Draw()
+	if kind == "colour" {
+		img = brown(img.(*image.Gray))
+	}
+	var encoded bytes.Buffer
+	ts.Check(encoders[filepath.Ext(args[0])](&encoded, img))
+	ts.Check(os.MkdirAll(filepath.Dir(ts.MkAbs(args[0])), 0o700))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), encoded.Bytes(), 0o600))
+}
+
+func brown(grey *image.Gray) image.Image {
+	img := image.NewRGBA(grey.Rect)
+	for i, v := range grey.Pix {
+		img.SetRGBA(i%grey.Stride, i/grey.Stride, color.RGBA{v, v - v/4, v / 2, 255})
+	}
+	return img
+}
