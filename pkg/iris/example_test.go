@@ -50,6 +50,6 @@ func ExampleReadBits() {
 	if err != nil {
 		panic(err)
 	}
-	fmt.Println(r.Recipe, r.Vector.Symbols)
+	fmt.Printf("%s %d\n", r.Recipe, r.Vector.Symbols)
 	// Output: irisextract/1 bits 1x4x2 [0 1 1 0 1 0 0 1]
 }

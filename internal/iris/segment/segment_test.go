@@ -79,7 +79,7 @@ func TestToneDoesNotMatter(t *testing.T) {
 	for name, curve := range map[string]func(v float64) float64{
 		"dark":     func(v float64) float64 { return v / 6 },
 		"hazy":     func(v float64) float64 { return 0.5 + v/5 },
-		"gamma 3":  func(v float64) float64 { return math.Pow(v, 3) },
+		"gamma 3":  func(v float64) float64 { return v * v * v },
 		"gamma .4": func(v float64) float64 { return math.Pow(v, 0.4) },
 	} {
 		t.Run(name, func(t *testing.T) {
