@@ -1,13 +1,16 @@
 # The tools are pure Go. Only the race detector needs a C compiler.
 export CGO_ENABLED := 0
 
+# The tag leaves out a Markdown engine that urfave/cli would start with every tool.
+TAGS := urfave_cli_no_docs
+
 PREFIX ?= /usr/local
 TOOLS := $(notdir $(wildcard cmd/*))
 
 .PHONY: build demo test bench man install uninstall dist clean
 
 build:
-	go build -o bin/ ./cmd/...
+	go build -tags $(TAGS) -o bin/ ./cmd/...
 
 demo: build
 	@PATH="$(CURDIR)/bin:$$PATH" sh examples/demo.sh

@@ -10,6 +10,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/espresso-psi/espresso/internal/fault"
@@ -133,17 +134,33 @@ func extractFirst(path string) string {
 
 func self() string { return strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe") }
 
+// A Pile gathers records in pages, where append would copy a large collection
+// five times over. The zero value is empty.
+type Pile struct{ pages [][]record.Record }
+
+// Add puts r on the pile.
+func (p *Pile) Add(r record.Record) {
+	if n := len(p.pages); n == 0 || len(p.pages[n-1]) == cap(p.pages[n-1]) {
+		p.pages = append(p.pages, make([]record.Record, 0, 16<<min(n, 6)))
+	}
+	page := &p.pages[len(p.pages)-1]
+	*page = append(*page, r)
+}
+
+// Records returns them all, in order.
+func (p *Pile) Records() []record.Record { return slices.Concat(p.pages...) }
+
 // Load returns every record in the files, or the first error: a comparison
 // with part of a collection would pass for one with all of it.
 func Load(paths ...string) ([]record.Record, error) {
-	var records []record.Record
+	var pile Pile
 	for _, path := range OrStdin(paths) {
 		for rec, err := range Stream(path) {
 			if err != nil {
 				return nil, err
 			}
-			records = append(records, rec)
+			pile.Add(rec)
 		}
 	}
-	return records, nil
+	return pile.Records(), nil
 }

@@ -24,6 +24,8 @@ import (
 // seldom leaves rows that a script could take for the whole answer.
 const holdBack = 4 << 20
 
+const pageSize = 32 << 10
+
 // Flags returns the flags that NewWriter reads.
 func Flags() []cli.Flag {
 	return []cli.Flag{
@@ -53,14 +55,16 @@ type Writer struct {
 	header     bool
 	columns    []field
 
-	out      tool.Output
-	plotFile *atomicfile.File
-	buffer   bytes.Buffer
-	format   format
-	current  row // a field here saves an allocation for each row
-	cells    []value
-	best     []row // the current first record's candidates for --top
-	passed   bool
+	out       tool.Output
+	plotFile  *atomicfile.File
+	buffer    bytes.Buffer
+	held      [][]byte
+	heldBytes int
+	format    format
+	current   row // a field here saves an allocation for each row
+	cells     []value
+	best      []row // the current first record's candidates for --top
+	passed    bool
 }
 
 // NewWriter checks the flags and opens the output. The caller must Discard it
@@ -125,10 +129,30 @@ func (w *Writer) Write(next similarity.Row) error {
 			w.rank()
 		}
 	}
-	if w.buffer.Len() >= holdBack {
-		_, err = w.buffer.WriteTo(w.out)
+	if w.buffer.Len() >= pageSize {
+		w.turnPage()
 	}
-	return err
+	if w.heldBytes >= holdBack {
+		return w.release()
+	}
+	return nil
+}
+
+// turnPage moves the buffer's rows to the output that is held back. One buffer
+// that grew to hold it all would be copied again and again.
+func (w *Writer) turnPage() {
+	w.held, w.heldBytes = append(w.held, bytes.Clone(w.buffer.Bytes())), w.heldBytes+w.buffer.Len()
+	w.buffer.Reset()
+}
+
+func (w *Writer) release() error {
+	for _, page := range w.held {
+		if _, err := w.out.Write(page); err != nil {
+			return err
+		}
+	}
+	w.held, w.heldBytes = nil, 0
+	return nil
 }
 
 func (w *Writer) applyThreshold(r *row) (keep bool, err error) {
@@ -196,7 +220,8 @@ func (w *Writer) Close() error {
 			return err
 		}
 	}
-	if _, err := w.buffer.WriteTo(w.out); err != nil {
+	w.turnPage()
+	if err := w.release(); err != nil {
 		return err
 	}
 	if err := w.out.Commit(); err != nil {

@@ -47,6 +47,7 @@ func (s Source) Records(ctx context.Context) ([]record.Record, error) {
 
 // read hands a prepared file, if it meets one, to prepared.
 func (s Source) read(ctx context.Context, prepared func(io.Reader) error) (records []record.Record, err error) {
+	var pile recordio.Pile
 	seen := 0
 	readFile := func(path string) error {
 		file, err := recordio.Open(path)
@@ -66,7 +67,7 @@ func (s Source) read(ctx context.Context, prepared func(io.Reader) error) (recor
 				return err
 			}
 			if s.Config.Shard.Holds(seen) {
-				records = append(records, r)
+				pile.Add(r)
 			}
 			seen++
 		}
@@ -77,7 +78,7 @@ func (s Source) read(ctx context.Context, prepared func(io.Reader) error) (recor
 			return nil, err
 		}
 	}
-	switch {
+	switch records = pile.Records(); {
 	case seen == 0:
 		return nil, nil
 	case len(records) == 0:

@@ -114,8 +114,9 @@ func (q *Query) Open(ctx context.Context, replies []Reply) (*Opener, error) {
 }
 
 // Tallies finishes step 3 for Bob's next block, of n vectors. It calls receive to
-// fill each next piece of the table, and returns a tally for each vector and turn.
-func (o *Opener) Tallies(ctx context.Context, n int, receive func([]byte) error) ([][]similarity.Tally, error) {
+// fill each next piece of the table, and returns the tallies of one vector after
+// another, each at every turn from -Rotations to +Rotations.
+func (o *Opener) Tallies(ctx context.Context, n int, receive func([]byte) error) ([]similarity.Tally, error) {
 	s := o.query.shape
 	if n < 1 || n > s.BlockSize() {
 		return nil, fmt.Errorf("a block holds from 1 to %d vectors, not %d", s.BlockSize(), n)
@@ -147,12 +148,12 @@ func (o *Opener) Tallies(ctx context.Context, n int, receive func([]byte) error)
 	}
 	total := &benches[0]
 	for _, b := range benches[1:] {
-		s.lanes().add(total.sum, b.sum)
+		s.width().Add(total.sum, b.sum)
 	}
 	if err := receive(total.m[:size]); err != nil {
 		return nil, err
 	}
-	s.lanes().subtract(total.sum, total.m)
+	s.width().Subtract(total.sum, total.sum, total.m)
 	return s.tallies(total.sum, n)
 }
 
@@ -160,31 +161,29 @@ func (o *Opener) Tallies(ctx context.Context, n int, receive func([]byte) error)
 // that no address depends on x_i.
 func (o *Opener) position(b *bench, i int, block uint64, rows []byte, size int) {
 	s := &o.query.shape
-	l := s.lanes()
+	w := s.width()
 	o.pads[i].fill(b.pad, block)
-	l.add(b.sum, b.pad)
+	w.Add(b.sum, b.pad)
 	for x := 1; x < s.symbols(); x++ {
-		keep := -uint64(subtle.ConstantTimeEq(int32(x), int32(o.query.symbols[i])))
-		l.addIf(b.sum, rows[(x-1)*size:], keep)
+		w.AddIf(b.sum, rows[(x-1)*size:], subtle.ConstantTimeEq(int32(x), int32(o.query.symbols[i])))
 	}
 }
 
 // tallies reads the counters of n vectors.
-func (s Shape) tallies(counters []byte, n int) ([][]similarity.Tally, error) {
-	l, turns, kinds := s.lanes(), s.turns(), s.kinds()
-	all, byVector := make([]similarity.Tally, n*turns), make([][]similarity.Tally, n)
-	for j := range byVector {
-		byVector[j] = all[j*turns:][:turns]
+func (s Shape) tallies(counters []byte, n int) ([]similarity.Tally, error) {
+	w, turns, kinds := s.width(), s.turns(), s.kinds()
+	all := make([]similarity.Tally, 0, n*turns)
+	for j := range n {
 		for turn := range turns {
-			t := similarity.Tally{Valid: s.Form.Length, Differ: l.at(counters, turn*kinds*n+j)}
+			t := similarity.Tally{Valid: s.Form.Length, Differ: w.At(counters, turn*kinds*n+j)}
 			if s.Form.Masked {
-				t.Valid = l.at(counters, (turn*kinds+1)*n+j)
+				t.Valid = w.At(counters, (turn*kinds+1)*n+j)
 			}
 			if t.Differ > t.Valid || t.Valid > s.Form.Length {
 				return nil, ErrImpossible
 			}
-			byVector[j][turn] = t
+			all = append(all, t)
 		}
 	}
-	return byVector, nil
+	return all, nil
 }

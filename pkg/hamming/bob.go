@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/espresso-psi/espresso/internal/lanes"
 	"github.com/espresso-psi/espresso/internal/parallel"
 	"github.com/espresso-psi/espresso/internal/ristretto"
 	"github.com/espresso-psi/espresso/pkg/psica"
@@ -92,26 +93,27 @@ func (a *Answer) Table(ctx context.Context, vectors []*record.Vector, send func(
 		}
 	}
 	for n := 1; n < len(benches); n++ {
-		a.columns.lanes.add(benches[0].sum, benches[n].sum)
+		a.columns.width.Add(benches[0].sum, benches[n].sum)
 	}
 	return send(benches[0].sum[:size])
 }
 
 // position appends the rows T(i, x) to the bench, and adds m_i to its sum.
 func (a *Answer) position(b *bench, i int, block uint64, size int) {
-	l, symbols := a.columns.lanes, a.shape.symbols()
+	w, symbols := a.columns.width, a.shape.symbols()
 	pads := a.pads[i*symbols:][:symbols]
 
 	pads[0].fill(b.m, block)
 	a.columns.contribution(b.f, i, 0)
-	l.subtract(b.m, b.f)
-	l.add(b.sum, b.m)
+	w.Subtract(b.m, b.m, b.f)
+	w.Add(b.sum, b.m)
 
 	for x := 1; x < symbols; x++ {
 		pads[x].fill(b.pad, block)
 		a.columns.contribution(b.f, i, x)
 		end := len(b.rows)
-		l.row(b.rows[end:end+len(b.m)], b.m, b.f, b.pad)
+		w.Add(b.f, b.m)
+		w.Subtract(b.rows[end:end+len(b.m)], b.f, b.pad)
 		b.rows = b.rows[:end+size]
 	}
 }
@@ -124,16 +126,16 @@ type bench struct {
 
 func (b *bench) reset(size, rows int) {
 	for _, list := range []*[]byte{&b.m, &b.f, &b.pad, &b.sum} {
-		*list = zeroed(*list, whole(size))
+		*list = zeroed(*list, lanes.Whole(size))
 	}
 	b.rows = zeroed(b.rows, rows*size)
 }
 
-// zeroed returns n zero bytes with a word to spare, in buf's memory if they fit.
-// The spare word lets a list be written in whole words wherever it ends.
+// zeroed returns n zero bytes with a block to spare, in buf's memory if they fit.
+// The spare one lets a list be written in whole blocks wherever it ends.
 func zeroed(buf []byte, n int) []byte {
-	if cap(buf) < n+word {
-		return make([]byte, n, n+word)
+	if cap(buf) < n+lanes.Block {
+		return make([]byte, n, n+lanes.Block)
 	}
 	clear(buf[:n])
 	return buf[:n]

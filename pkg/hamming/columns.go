@@ -3,6 +3,7 @@ package hamming
 import (
 	"fmt"
 
+	"github.com/espresso-psi/espresso/internal/lanes"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -10,8 +11,8 @@ import (
 // with one lane for each vector.
 type columns struct {
 	shape   Shape
-	lanes   lanes
-	size    int    // bytes in a list, before it is rounded up to whole words
+	width   lanes.Width
+	size    int    // bytes in a list, before it is rounded up to whole blocks
 	symbols []byte // a list for each position
 	valid   []byte // likewise; without masks, one list of 1s for them all
 }
@@ -20,8 +21,8 @@ func (c *columns) load(s Shape, vectors []*record.Vector) error {
 	if len(vectors) < 1 || len(vectors) > s.BlockSize() {
 		return fmt.Errorf("a block holds from 1 to %d vectors, not %d", s.BlockSize(), len(vectors))
 	}
-	c.shape, c.lanes = s, s.lanes()
-	c.size = len(vectors) * c.lanes.width
+	c.shape, c.width = s, s.width()
+	c.size = len(vectors) * int(c.width)
 	pitch, validLists := c.pitch(), 1
 	if s.Form.Masked {
 		validLists = s.Form.Length
@@ -31,7 +32,7 @@ func (c *columns) load(s Shape, vectors []*record.Vector) error {
 		if err := s.check(v); err != nil {
 			return err
 		}
-		lane := j * c.lanes.width
+		lane := j * int(c.width)
 		for i, symbol := range v.Symbols {
 			c.symbols[i*pitch+lane] = symbol
 		}
@@ -43,9 +44,9 @@ func (c *columns) load(s Shape, vectors []*record.Vector) error {
 	return nil
 }
 
-// pitch is the distance between lists: an odd number of words, which keeps them
+// pitch is the distance between lists: an odd number of blocks, which keeps them
 // from falling on the same cache sets.
-func (c *columns) pitch() int { return whole(c.size) | word }
+func (c *columns) pitch() int { return lanes.Whole(c.size) | lanes.Block }
 
 // bit compiles to a move, not a branch.
 func bit(b bool) (n byte) {
@@ -67,7 +68,7 @@ func (c *columns) contribution(f []byte, i, x int) {
 		if form.Masked {
 			valid = valid[column:]
 		}
-		c.lanes.differ(f[:whole(c.size)], c.symbols[column:], valid, x)
+		c.width.Differ(f[:lanes.Whole(c.size)], c.symbols[column:], valid, byte(x))
 		if f = f[c.size:]; form.Masked {
 			f = f[copy(f, valid[:c.size]):]
 		}

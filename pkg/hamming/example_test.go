@@ -37,5 +37,5 @@ func Example() {
 	tallies, err := opener.Tallies(ctx, len(his), func(p []byte) error { _, err := io.ReadFull(&table, p); return err })
 	check(err)
 	fmt.Printf("%+v\n", tallies)
-	// Output: [[{Valid:4 Differ:1}] [{Valid:4 Differ:3}]]
+	// Output: [{Valid:4 Differ:1} {Valid:4 Differ:3}]
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/espresso-psi/espresso/internal/lanes"
 	rt "github.com/espresso-psi/espresso/internal/recordtest"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -25,7 +26,7 @@ func vectors(records []record.Record) (all []*record.Vector) {
 }
 
 // exchange returns what Alice holds after step 2: her opener and each block's table.
-func exchange(t *testing.T, s Shape, hers *record.Vector, his []*record.Vector) (o *Opener, tables [][]byte) {
+func exchange(t testing.TB, s Shape, hers *record.Vector, his []*record.Vector) (o *Opener, tables [][]byte) {
 	t.Helper()
 	q := rt.Must(RestoreQuery(s, rt.Must(NewQuery(s, hers)).Secret()))
 	answer, replies, err := NewAnswer(t.Context(), s, rt.Must(q.Points(t.Context())))
@@ -60,7 +61,7 @@ func checkExact(t *testing.T, s Shape, hers *record.Vector, his []*record.Vector
 	o, tables := exchange(t, s, hers, his)
 	positions := similarity.Rule{Form: s.Form}.Positions()
 	for block := range slices.Chunk(his, s.BlockSize()) {
-		for j, got := range rt.Must(o.Tallies(t.Context(), len(block), from(tables[0]))) {
+		for j, got := range slices.Collect(slices.Chunk(rt.Must(o.Tallies(t.Context(), len(block), from(tables[0]))), s.turns())) {
 			if want := rt.Tallies(hers, block[j], positions, s.Rotations); !slices.Equal(got, want) {
 				t.Fatalf("%+v, vector %d of %d: %v, want %v", s, j, len(block), got, want)
 			}
@@ -166,10 +167,10 @@ func TestOnePositionsTermIsUniform(t *testing.T) {
 	for i := range s.Form.Length {
 		var b bench
 		b.reset(size, 0)
-		o.position(&b, i, 0, slices.Concat(tables[0][i*3*size:], make([]byte, word)), size)
+		o.position(&b, i, 0, slices.Concat(tables[0][i*3*size:], make([]byte, lanes.Block)), size)
 		uniform("a term", b.sum)
 		if previous != nil {
-			s.lanes().subtract(previous, b.sum)
+			s.width().Subtract(previous, previous, b.sum)
 			uniform("the difference of two terms", previous)
 		}
 		previous = b.sum

@@ -21,6 +21,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/espresso-psi/espresso/internal/lanes"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -67,27 +68,27 @@ func (s Shape) turns() int { return 2*s.Rotations + 1 }
 // differ and, with masks, those valid on both sides.
 func (s Shape) kinds() int { return s.symbols() - s.Form.Alphabet + 1 }
 
-// lanes returns the narrowest counters that can hold the number of positions.
-func (s Shape) lanes() lanes {
+// width returns the narrowest counters that can hold the number of positions.
+func (s Shape) width() lanes.Width {
 	switch {
 	case s.Form.Length <= math.MaxUint8:
-		return newLanes(1)
+		return 1
 	case s.Form.Length <= math.MaxUint16:
-		return newLanes(2)
+		return 2
 	}
-	return newLanes(4)
+	return 4
 }
 
 // rowBytes is the size of the list of counters for n vectors. It runs by turn,
 // then kind, then vector.
-func (s Shape) rowBytes(n int) int { return s.turns() * s.kinds() * n * s.lanes().width }
+func (s Shape) rowBytes(n int) int { return s.turns() * s.kinds() * n * int(s.width()) }
 
 // TableBytes returns how much Bob sends for each of his vectors.
 func (s Shape) TableBytes() int { return (s.Form.Length*(s.symbols()-1) + 1) * s.rowBytes(1) }
 
 // BlockSize returns the most vectors in a block. Bob works through his vectors
 // in blocks, each with a table of its own, so that memory stays flat.
-func (s Shape) BlockSize() int { return max(1, min(8192/s.rowBytes(1), 1<<21/s.Form.Length)) }
+func (s Shape) BlockSize() int { return max(1, min(1<<14/s.rowBytes(1), 1<<21/s.Form.Length)) }
 
 // stride is the number of positions whose rows make a piece of work for one core.
 func (s Shape) stride(n int) int { return max(1, 1<<17/(s.rowBytes(n)*(s.symbols()-1))) }

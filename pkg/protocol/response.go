@@ -275,14 +275,15 @@ func (r *response) readTables(ctx context.Context, i int) error {
 		return err
 	}
 	for start, size := 0, r.plan.vectors().BlockSize(); start < r.terms.Records; start += size {
-		block, err := opener.Tallies(ctx, min(size, r.terms.Records-start), receive)
-		for n := 0; n < len(block) && err == nil; n++ {
-			err = r.emitRow(i, start+n, r.rule.Vectors(block[n], r.own[i].size, r.trueSize(start+n)))
+		count, turns := min(size, r.terms.Records-start), 2*r.plan.Rotations+1
+		tallies, err := opener.Tallies(ctx, count, receive)
+		for n := 0; n < count && err == nil; n++ {
+			err = r.emitRow(i, start+n, r.rule.Vectors(tallies[n*turns:][:turns], r.own[i].size, r.trueSize(start+n)))
 		}
 		if err != nil {
 			return err
 		}
-		r.advance(len(block), float64(len(r.own))*float64(r.terms.Records))
+		r.advance(count, float64(len(r.own))*float64(r.terms.Records))
 	}
 	return nil
 }

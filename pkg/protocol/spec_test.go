@@ -242,7 +242,7 @@ func TestTheDocumentedSample(t *testing.T) {
 }
 
 func TestTheDocumentedTables(t *testing.T) {
-	const perVector, perBlock = 3 * 2 * 2, 8192 / (3 * 2 * 2)
+	const perVector, perBlock = 3 * 2 * 2, 16384 / (3 * 2 * 2)
 	form, hers, his := vectorQuery(perBlock + 2)
 	var items, points [][]byte
 	for i, x := range hers.Symbols {

@@ -26,13 +26,18 @@ type Reader struct {
 	in     *pack.Reader
 	buffer *bufio.Reader // under in
 	count  int
-	recipe string // the last one read, which a collection's records share
+	keys   map[string]string // saves an allocation for each key of each record
+
+	// The last ones read, which a collection's records share.
+	recipe string
+	kind   Kind
+	scheme Scheme
 }
 
 // NewReader returns a Reader that buffers its reads from r.
 func NewReader(r io.Reader) *Reader {
 	buffer := bufio.NewReaderSize(r, 1<<16)
-	return &Reader{in: pack.NewReader(buffer), buffer: buffer}
+	return &Reader{in: pack.NewReader(buffer), buffer: buffer, keys: map[string]string{}}
 }
 
 // Read returns the next record, validated, or io.EOF after the last. A stream
@@ -121,7 +126,13 @@ func (r *Reader) readKey() (string, error) {
 		return "", r.in.Skip()
 	}
 	b, err := r.in.Bytes()
-	return string(b), err
+	key, seen := r.keys[string(b)]
+	if !seen {
+		if key = string(b); len(r.keys) < 32 && len(key) < 32 {
+			r.keys[key] = key
+		}
+	}
+	return key, err
 }
 
 func (r *Reader) readField(f *fields, key string) (err error) {
@@ -129,7 +140,8 @@ func (r *Reader) readField(f *fields, key string) (err error) {
 	case "espresso":
 		return r.readInt(&f.version)
 	case "kind":
-		return readText(r, &f.kind)
+		err = readText(r, &r.kind)
+		f.kind = r.kind
 	case "name":
 		return readText(r, &f.name)
 	case "recipe":
@@ -138,7 +150,8 @@ func (r *Reader) readField(f *fields, key string) (err error) {
 	case "items":
 		f.set, err = r.readItems()
 	case "scheme":
-		return readText(r, &f.sketch.Scheme)
+		err = readText(r, &r.scheme)
+		f.sketch.Scheme = r.scheme
 	case "k":
 		return r.readInt(&f.sketch.K)
 	case "seed":
