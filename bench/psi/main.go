@@ -49,5 +49,5 @@ func build(folder, tags string, packages ...string) string {
 	cmd := exec.Command("go", append([]string{"build", "-tags", tags, "-o", dir + "/"}, packages...)...)
 	cmd.Dir = root
 	measure.Start(cmd)()
-	return dir + "/"
+	return measure.Install(dir) + "/"
 }

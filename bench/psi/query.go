@@ -77,8 +77,12 @@ func (q query) median(n int) cost {
 	for i := range costs {
 		costs[i] = q.run()
 	}
+	return median(costs)
+}
+
+func median(costs []cost) cost {
 	slices.SortFunc(costs, func(a, b cost) int { return cmp.Compare(a.cpu(), b.cpu()) })
-	return costs[n/2]
+	return costs[len(costs)/2]
 }
 
 // checkRows ends the benchmark unless Alice's rows are those of jaccard, given these arguments.

@@ -26,16 +26,21 @@ func sets() {
 	baseline, purego := build("baseline", "", "./bench/baseline")+"baseline", build("purego", "purego", "./cmd/psica-alice", "./cmd/psica-bob")
 
 	measure.Heading("100,000 × 100,000 items")
-	base := measure.Shell(fmt.Sprint(baseline, " ", n))
-	if base.Stdout != fmt.Sprintln(n/2) {
-		log.Fatalf("the baseline counted %s", base.Stdout)
-	}
-	fast := halves(n).median(3)
-	checkHalves(n)
+	// The three take turns, so that the machine's moods fall on them alike.
+	var bases, fasts, slows []cost
 	portable := halves(n)
 	portable.bin = purego
-	slow := portable.run()
-	checkHalves(n)
+	for range 3 {
+		run := measure.Shell(fmt.Sprint(baseline, " ", n))
+		if run.Stdout != fmt.Sprintln(n/2) {
+			log.Fatalf("the baseline counted %s", run.Stdout)
+		}
+		bases, fasts = append(bases, cost{alice: run}), append(fasts, halves(n).run())
+		checkHalves(n)
+		slows = append(slows, portable.run())
+		checkHalves(n)
+	}
+	base, fast, slow := median(bases).alice, median(fasts), median(slows)
 	measure.Figure("baseline: CPU for a pair of items", microseconds(base.CPU, n), "µs")
 	measure.Figure("both roles: CPU for a pair of items", microseconds(fast.cpu(), n), "µs")
 	measure.Figure("wall time", fast.wall.Seconds(), "s")
@@ -79,7 +84,7 @@ func vectors() {
 	var first cost
 	for _, records := range []int{10_000, 100_000, 1_000_000} {
 		q, clearArgs := estimates(records, "-k 100 --bits 4")
-		c := q.median(3)
+		c := q.median(max(3, 110_000/records))
 		checkRows(clearArgs)
 		measure.Figure(fmt.Sprintf("%d records: wall time", records), c.wall.Seconds(), "s")
 		if records == 10_000 {

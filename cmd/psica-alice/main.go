@@ -41,7 +41,8 @@ the request to stdout and its keys to STATE, and ` + "`--finish`" + ` reads the 
 		}),
 		Sections: []tool.Section{{Title: "Vectors", Text: `Vectors are compared exactly unless ` + "`--sample`" + ` is given. That is the quickest to compute, but Bob
 sends a table for each record: 1.5 kB for a 4-bit sketch of 100 values, and 180 kB for an iris. On a slow link sample
-instead: ` + "`--sample 25`" + ` moves about 22 kB for an iris, and is much less accurate.
+instead: ` + "`--sample 25`" + ` moves about 22 kB for an iris, and is much less accurate. Unless ` + "`--threshold`" + ` is given, a sampled pair's
+match is left empty where its interval reaches both sides of the extractor's threshold.
 
 A pair whose masks overlap too little has no distance and is never a match.`}, {Title: "Several Bobs", Text: `Given several addresses she asks them all at once, and fails if any
 fails. If they are the shards of a collection (` + "`psica-bob --shard`" + `), all must be there, and the rows are those that one

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/client"
 	"github.com/espresso-psi/espresso/internal/fault"
 	"github.com/espresso-psi/espresso/internal/pinned"
@@ -102,7 +103,9 @@ func (c *call) loadQuery() error {
 	}
 	rule, err := results.NewRule(c.Context, records[0])
 	c.client.Records, c.client.Query = records, protocol.Query{Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch")}
-	c.start = time.Now()
+	if c.start = time.Now(); rule.Form.Kind == record.KindVector {
+		bulk.Reserve()
+	}
 	return err
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/fault"
 	"github.com/espresso-psi/espresso/internal/recordio"
 	"github.com/espresso-psi/espresso/internal/results"
@@ -47,6 +48,9 @@ func run(c *cli.Context) error {
 	}
 	if source.Config.Shard, err = parseShard(c); err != nil {
 		return err
+	}
+	if info, err := os.Stat(source.Paths[0]); err == nil && info.Size() > 1<<20 {
+		bulk.Reserve()
 	}
 	switch {
 	case c.IsSet("listen"):

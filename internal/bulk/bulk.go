@@ -2,7 +2,10 @@
 // for a genome is more than the work itself costs.
 package bulk
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 const hugePage = 2 << 20
 
@@ -22,4 +25,14 @@ func Make[E any](n int) []E {
 	skip := int(-uintptr(unsafe.Pointer(&s[0]))%hugePage) / size
 	adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[skip])), n*size))
 	return s[skip : skip : skip+n]
+}
+
+// Reserve puts huge pages under the next 64 MiB of small allocations too, by
+// handing the heap a block from Make to reuse. It costs a garbage collection, so
+// it pays only before work that allocates some megabytes.
+func Reserve() {
+	if hasHugePages {
+		Make[byte](64 << 20)
+		runtime.GC()
+	}
 }

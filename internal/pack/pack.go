@@ -53,7 +53,13 @@ func isInt(c byte) bool {
 }
 
 // Peek returns the first byte of the next value.
-func (r *Reader) Peek() (byte, error) { return r.dec.PeekCode() }
+func (r *Reader) Peek() (byte, error) {
+	b, err := r.in.Peek(1)
+	if err != nil {
+		return 0, err
+	}
+	return b[0], nil
+}
 
 func (r *Reader) expect(what string, is func(byte) bool) error {
 	c, err := r.Peek()
@@ -81,11 +87,14 @@ func (r *Reader) ArrayLen() (int, error) {
 
 // Bytes reads a str or bin. The result is valid until the next read.
 func (r *Reader) Bytes() ([]byte, error) {
-	if head, _ := r.in.Peek(2); len(head) == 2 && head[0] == msgpcode.Bin8 {
-		if whole, err := r.in.Peek(2 + int(head[1])); err == nil {
-			_, err = r.in.Discard(len(whole))
-			return whole[2:], err
+	// Nearly every one is short, and already in the buffer.
+	if b, _ := r.in.Peek(r.in.Buffered()); len(b) > 2+math.MaxUint8 && (b[0] == msgpcode.Bin8 || msgpcode.IsFixedString(b[0])) {
+		start, end := 1, 1+int(b[0]&msgpcode.FixedStrMask)
+		if b[0] == msgpcode.Bin8 {
+			start, end = 2, 2+int(b[1])
 		}
+		_, err := r.in.Discard(end)
+		return b[start:end], err
 	}
 	if err := r.expect("a str or bin", IsBytes); err != nil {
 		return nil, err

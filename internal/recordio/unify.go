@@ -15,17 +15,22 @@ import (
 // them: sets become sketches if there is a sketch. The collections may not be empty.
 func Unify(ctx context.Context, collections ...[]record.Record) error {
 	model := collections[0][0]
-	form := model.Form()
+	form, mixed := model.Form(), false
 	for _, records := range collections {
 		for _, r := range records {
 			switch f := r.Form(); {
+			case f == form:
 			case minhash.CanDerive(f, form):
+				mixed = true
 			case minhash.CanDerive(form, f):
-				model, form = r, f
+				model, form, mixed = r, f, true
 			default:
 				return mismatch(model, r)
 			}
 		}
+	}
+	if !mixed {
+		return nil
 	}
 	for _, records := range collections {
 		err := parallel.Chunks(ctx, len(records), 16, func(lo, hi int) (err error) {

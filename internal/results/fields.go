@@ -123,7 +123,7 @@ func parseFields(list string) ([]field, error) {
 func defaultFields(r *row, rule similarity.Rule) []field {
 	// A pair whose masks overlap too little lacks fields that the next may have.
 	possible := map[string]bool{
-		"a": true, "b": true, "distance": isVector(r), "note": r.Overlap.Known, "rotation": rule.Rotations > 0,
+		"a": true, "b": true, "distance": isVector(r), "note": r.Overlap.Known, "rotation": rule.Rotations > 0, "match": rule.Threshold > 0,
 		"low": r.Method != similarity.Exact, "high": r.Method != similarity.Exact,
 	}
 	return slices.DeleteFunc(slices.Clone(fields), func(f field) bool { return !possible[f.name] && f.get(r).kind == absent })

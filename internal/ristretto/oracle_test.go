@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/cloudflare/circl/group"
+
+	"github.com/espresso-psi/espresso/internal/arithmetic"
 )
 
 type encoding = [Size]byte
@@ -28,8 +30,8 @@ type path struct {
 
 // paths returns the path in use and, if that is the vector one, circl's too.
 func paths() []path {
-	all := []path{{Path(), HashMul[encoding], Mul[encoding, encoding]}}
-	if useVector {
+	all := []path{{arithmetic.Path(), HashMul[encoding], Mul[encoding, encoding]}}
+	if arithmetic.Vector() {
 		all = append(all, path{
 			"circl",
 			func(out []encoding, msgs [][]byte, keys ...Scalar) { hashMulCircl(out, msgs, keys) },

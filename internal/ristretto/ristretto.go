@@ -44,14 +44,6 @@ func Mul[Out, In ~[Size]byte](out []Out, in []In, keys ...Scalar) error {
 	return mul(out, in, keys)
 }
 
-// Path names the arithmetic in use: "avx512-ifma" or "circl".
-func Path() string {
-	if useVector {
-		return "avx512-ifma"
-	}
-	return "circl"
-}
-
 func checkBatch(outputs, inputs int, keys []Scalar) {
 	if outputs != inputs {
 		panic("ristretto: output and input differ in length")

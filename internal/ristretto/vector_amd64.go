@@ -5,10 +5,10 @@ package ristretto
 import (
 	"sync"
 
-	"golang.org/x/sys/cpu"
+	"github.com/espresso-psi/espresso/internal/arithmetic"
 )
 
-var useVector = cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512IFMA
+var useVector = arithmetic.Vector()
 
 const (
 	// maxGroups groups of eight elements share an inversion, which makes it

@@ -2,8 +2,6 @@
 
 package ristretto
 
-const useVector = false
-
 func hashMul[Out ~[Size]byte](out []Out, msgs [][]byte, keys []Scalar) {
 	hashMulCircl(out, msgs, keys)
 }

@@ -4,6 +4,7 @@ package tool
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -14,8 +15,8 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/espresso-psi/espresso/internal/arithmetic"
 	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/ristretto"
 	"github.com/espresso-psi/espresso/internal/safetext"
 )
 
@@ -96,20 +97,29 @@ func (t Tool) run(args []string) error {
 	if err != nil {
 		return err
 	}
-	cli.HelpFlag = nil // it would make the library answer --help in its own way
-	app := cli.App{
-		Name:                      t.Name,
-		Flags:                     t.Flags,
-		HideHelp:                  true,
-		HideVersion:               true,
-		DisableSliceFlagSeparator: true,
-		Writer:                    io.Discard,
-		ErrWriter:                 io.Discard,
-		OnUsageError:              func(_ *cli.Context, err error, _ bool) error { return explainFlag(err) },
-		ExitErrHandler:            func(*cli.Context, error) {},
-		Action:                    t.act,
+	// The library's own App.Run is passed by. It would print usage to stdout, and
+	// its help templates keep the linker from dropping any unused method, which
+	// makes every tool larger and slower to start.
+	set := flag.NewFlagSet(t.Name, flag.ContinueOnError)
+	set.SetOutput(io.Discard)
+	set.Usage = func() {}
+	for _, f := range t.Flags {
+		if err := f.Apply(set); err != nil {
+			return err
+		}
 	}
-	return app.Run(append([]string{t.Name}, args...))
+	if err := set.Parse(args); err != nil {
+		return explainFlag(err)
+	}
+	c := cli.NewContext(&cli.App{}, set, nil)
+	for _, f := range t.Flags {
+		if action, ok := f.(cli.ActionableFlag); ok && c.IsSet(f.Names()[0]) {
+			if err := action.RunAction(c); err != nil {
+				return err
+			}
+		}
+	}
+	return t.act(c)
 }
 
 func (t Tool) act(c *cli.Context) (err error) {
@@ -118,7 +128,7 @@ func (t Tool) act(c *cli.Context) (err error) {
 	case c.Bool("help"):
 		text = t.help()
 	case c.Bool("version"):
-		text = fmt.Sprintf("%s (espresso) %s, %s/%s, arithmetic: %s\n", t.Name, Version, runtime.GOOS, runtime.GOARCH, ristretto.Path())
+		text = fmt.Sprintf("%s (espresso) %s, %s/%s, arithmetic: %s\n", t.Name, Version, runtime.GOOS, runtime.GOARCH, arithmetic.Path())
 	case c.IsSet("generate"):
 		if text, err = t.generate(c.String("generate")); err != nil {
 			return err

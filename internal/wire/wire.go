@@ -35,7 +35,7 @@ const (
 const (
 	headSize   = 12
 	tailSize   = 5
-	maxPayload = 1 << 16
+	maxPayload = 1 << 18
 )
 
 func head(t Type, length int) (h [headSize]byte) {

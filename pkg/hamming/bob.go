@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/lanes"
 	"github.com/espresso-psi/espresso/internal/parallel"
 	"github.com/espresso-psi/espresso/internal/ristretto"
@@ -135,7 +136,7 @@ func (b *bench) reset(size, rows int) {
 // The spare one lets a list be written in whole blocks wherever it ends.
 func zeroed(buf []byte, n int) []byte {
 	if cap(buf) < n+lanes.Block {
-		return make([]byte, n, n+lanes.Block)
+		return bulk.Make[byte](n + lanes.Block)[:n]
 	}
 	clear(buf[:n])
 	return buf[:n]

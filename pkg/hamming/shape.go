@@ -91,7 +91,7 @@ func (s Shape) TableBytes() int { return (s.Form.Length*(s.symbols()-1) + 1) * s
 func (s Shape) BlockSize() int { return max(1, min(1<<14/s.rowBytes(1), 1<<21/s.Form.Length)) }
 
 // stride is the number of positions whose rows make a piece of work for one core.
-func (s Shape) stride(n int) int { return max(1, 1<<17/(s.rowBytes(n)*(s.symbols()-1))) }
+func (s Shape) stride(n int) int { return max(1, 1<<19/(s.rowBytes(n)*(s.symbols()-1))) }
 
 func (s Shape) check(v *record.Vector) error {
 	if v == nil || len(v.Symbols) != s.Form.Length || v.Alphabet != s.Form.Alphabet ||

@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"context"
+	"slices"
 
 	"github.com/espresso-psi/espresso/internal/parallel"
 	"github.com/espresso-psi/espresso/internal/wire"
@@ -82,20 +83,33 @@ func writePoints[Point ~[32]byte](out *wire.Writer, points []Point) (err error) 
 	return err
 }
 
-// readTags appends to tags n more, of size bytes each.
+// tagsAtOnce is how many tags are copied to or from the connection in one call.
+const tagsAtOnce = 256
+
+// readTags appends to tags n more, of size bytes each. The rest of each is junk.
 func readTags(in *wire.Reader, tags []psica.Tag, n, size int) ([]psica.Tag, error) {
-	for range n {
-		tags = append(tags, psica.Tag{})
-		if _, err := in.Read(tags[len(tags)-1][:size]); err != nil {
+	var packed [(tagsAtOnce + 1) * len(psica.Tag{})]byte
+	for ; n > 0; n -= tagsAtOnce {
+		count := min(n, tagsAtOnce)
+		if _, err := in.Read(packed[:count*size]); err != nil {
 			return nil, err
+		}
+		for i := range count {
+			tags = append(tags, psica.Tag(packed[i*size:]))
 		}
 	}
 	return tags, nil
 }
 
-func writeTags(out *wire.Writer, tags []psica.Tag, size int) (err error) {
-	for i := 0; i < len(tags) && err == nil; i++ {
-		_, err = out.Write(tags[i][:size])
+func writeTags(out *wire.Writer, tags []psica.Tag, size int) error {
+	var packed [tagsAtOnce * len(psica.Tag{})]byte
+	for some := range slices.Chunk(tags, tagsAtOnce) {
+		for i, tag := range some {
+			*(*psica.Tag)(packed[i*size:]) = tag // the next one covers what is not sent
+		}
+		if _, err := out.Write(packed[:len(some)*size]); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }

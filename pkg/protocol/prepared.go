@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
+	"github.com/espresso-psi/espresso/internal/bulk"
 	"github.com/espresso-psi/espresso/internal/fault"
 	"github.com/espresso-psi/espresso/internal/wire"
 	"github.com/espresso-psi/espresso/pkg/psica"
@@ -154,9 +154,9 @@ func (b *Bob) readPreparedRecord(in *wire.Reader, keep bool) error {
 			_, err = psica.ReuseBobKey(l.secret)
 		}
 		for err == nil && len(l.tags) < length {
-			// The room doubles, so it stays in proportion to what has been read.
-			more := min(length-len(l.tags), max(len(l.tags), 1<<12))
-			l.tags, err = readTags(in, slices.Grow(l.tags, more), more, len(psica.Tag{}))
+			// The room stays in proportion to what has been read.
+			more := min(length-len(l.tags), max(15*len(l.tags), 1<<12))
+			l.tags, err = readTags(in, append(bulk.Make[psica.Tag](len(l.tags)+more), l.tags...), more, len(psica.Tag{}))
 		}
 		if err != nil {
 			return err

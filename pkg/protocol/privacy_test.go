@@ -112,7 +112,7 @@ func TestTheShuffleSpansTheWholeList(t *testing.T) {
 	theirs := rt.Must(readTags(in, nil, shared, size))
 	var quarters [4]int
 	for place, tag := range mine {
-		if clear(tag[size:]); slices.Contains(theirs, tag) {
+		if slices.ContainsFunc(theirs, func(t psica.Tag) bool { return bytes.Equal(t[:size], tag[:size]) }) {
 			quarters[4*place/len(mine)]++
 		}
 	}

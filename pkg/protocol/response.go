@@ -197,21 +197,33 @@ func (r *response) readExchange(ctx context.Context, key *psica.AliceKey, v, w i
 	if err != nil {
 		return err
 	}
-	return eachPiece(w, func(lo, hi int) error {
-		theirs, err := readTags(r.in, make([]psica.Tag, 0, hi-lo), hi-lo, r.tagSize)
+	count := func(theirs []psica.Tag, last bool) error {
+		if err := counter.Add(theirs); err != nil {
+			return err
+		}
+		if r.advance(len(theirs), r.work); !last {
+			return nil
+		}
+		return counted(counter.Matches())
+	}
+	if w <= batchSize() {
+		theirs, err := readTags(r.in, make([]psica.Tag, 0, w), w, r.tagSize)
 		if err != nil {
 			return err
 		}
 		// Counting is far cheaper than a group operation; the weight only bounds memory.
-		return r.batch.add(ctx, job{weight: len(theirs) / 16, deliver: func() error {
-			if err := counter.Add(theirs); err != nil {
-				return err
-			}
-			if r.advance(len(theirs), r.work); hi < w {
-				return nil
-			}
-			return counted(counter.Matches())
-		}})
+		return r.batch.add(ctx, job{weight: w / 16, deliver: func() error { return count(theirs, true) }})
+	}
+	// She finishes unblinding while he makes a long list, and counts it as it comes.
+	if err := r.batch.flush(ctx); err != nil {
+		return err
+	}
+	theirs := make([]psica.Tag, 0, batchSize())
+	return eachPiece(w, func(lo, hi int) (err error) {
+		if theirs, err = readTags(r.in, theirs[:0], hi-lo, r.tagSize); err != nil {
+			return err
+		}
+		return count(theirs, hi == w)
 	})
 }
 

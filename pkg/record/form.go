@@ -26,8 +26,8 @@ type Form struct {
 }
 
 // Form returns the record's form.
-func (r Record) Form() Form {
-	f := Form{Kind: r.Kind(), Recipe: r.Recipe}
+func (r Record) Form() (f Form) {
+	f.Kind, f.Recipe = r.Kind(), r.Recipe
 	if s := r.Sketch; s != nil {
 		f.Length, f.Scheme, f.Seed = s.K, s.Scheme, s.Seed
 	}

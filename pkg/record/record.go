@@ -8,7 +8,6 @@ package record
 import (
 	"errors"
 	"fmt"
-	"slices"
 )
 
 // MaxLength is the most values that a sketch, or symbols that a vector, holds.
@@ -126,14 +125,15 @@ func (r Record) Validate() error {
 	if r.Set != nil && r.Sketch != nil || r.Vector != nil && r.Kind() != KindVector {
 		return errors.New("it is of more than one kind")
 	}
-	if err := r.Form().Validate(); err != nil {
+	f := r.Form()
+	if err := f.Validate(); err != nil {
 		return err
 	}
 	switch {
 	case r.Sketch != nil:
 		return r.Sketch.validate()
 	case r.Vector != nil:
-		return r.Vector.validate()
+		return r.Vector.validate(&f)
 	case r.Set.Len() == 0:
 		return errors.New("the set has no items")
 	}
@@ -153,10 +153,12 @@ func (s *Sketch) validate() error {
 	return nil
 }
 
-func (v *Vector) validate() error {
+func (v *Vector) validate(f *Form) error {
 	n := len(v.Symbols)
-	if i := slices.IndexFunc(v.Symbols, func(s byte) bool { return int(s) >= v.Alphabet }); i >= 0 {
-		return fmt.Errorf("symbol %d at position %d is out of range for an alphabet of %d", v.Symbols[i], i, v.Alphabet)
+	for i, s := range v.Symbols {
+		if int(s) >= f.Alphabet {
+			return fmt.Errorf("symbol %d at position %d is out of range for an alphabet of %d", s, i, v.Alphabet)
+		}
 	}
 	switch {
 	case v.Mask != nil && len(v.Mask) != n:
@@ -166,5 +168,5 @@ func (v *Vector) validate() error {
 	case !(v.Threshold >= 0 && v.Threshold <= 1):
 		return fmt.Errorf("threshold %v is not between 0 and 1", v.Threshold)
 	}
-	return Record{Vector: v}.Form().CheckRange(v.Rotation.Range)
+	return f.CheckRange(v.Rotation.Range)
 }

@@ -154,7 +154,9 @@ func (r Rule) Vectors(tallies []Tally, sizeA, sizeB int) Score {
 			s.Low, s.High = known(low), known(high)
 		}
 	}
-	if r.Threshold > 0 {
+	// The threshold was set for exact distances, and the least of several rough ones
+	// runs far lower. So a sample decides only if its whole interval does.
+	if undecided := s.Low.Value <= r.Threshold && r.Threshold < s.High.Value; r.Threshold > 0 && !undecided {
 		s.Match = known(found && s.Distance.Value <= r.Threshold)
 	}
 	return s

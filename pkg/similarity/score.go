@@ -37,7 +37,8 @@ type Score struct {
 	Distance Maybe[float64]
 	// Low and High bound an estimated Jaccard or Distance with 95% confidence.
 	Low, High Maybe[float64]
-	// Match says whether Distance is within the rule's threshold, if it has one.
+	// Match says whether Distance is within the rule's threshold, if it has one. It
+	// is not known if the threshold lies within a sample's interval.
 	Match Maybe[bool]
 
 	// Intersection is the number of shared items; an estimate has 95% bounds.

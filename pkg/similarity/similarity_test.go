@@ -100,6 +100,15 @@ func TestTooLittleOverlapIsNeverAMatch(t *testing.T) {
 	}
 }
 
+func TestASampleDecidesOnlyWhenItsIntervalDoes(t *testing.T) {
+	rule := similarity.Rule{Form: record.Form{Kind: record.KindVector, Length: 2048}, Sample: 25, Threshold: 0.32}
+	for differ, want := range map[int]similarity.Maybe[bool]{1: {Value: true, Known: true}, 7: {}, 9: {}, 14: {Known: true}} {
+		if got := rule.Vectors([]similarity.Tally{{Valid: 25, Differ: differ}}, 0, 0).Match; got != want {
+			t.Errorf("%d of 25 differ: %+v", differ, got)
+		}
+	}
+}
+
 func TestIntervalsAreSoundAtTheEnds(t *testing.T) {
 	none, all := similarity.Rule{}.Sketches(0, 100, 50, 70), similarity.Rule{}.Sketches(100, 100, 70, 70)
 	got := []float64{none.Low.Value, math.Round(none.High.Value * 1e4), math.Round(all.Low.Value * 1e4), all.High.Value}

@@ -30,11 +30,27 @@ func Setup() (root string, cleanUp func()) {
 	log.SetFlags(0)
 	root, err := os.Getwd()
 	Check(err)
-	Check(os.Setenv("PATH", filepath.Join(root, "bin")+string(filepath.ListSeparator)+os.Getenv("PATH")))
 	dir, err := os.MkdirTemp("", "espresso-bench-")
 	Check(err)
 	Check(os.Chdir(dir))
+	Check(os.Setenv("PATH", Install(filepath.Join(root, "bin"))+string(filepath.ListSeparator)+os.Getenv("PATH")))
 	return root, func() { Check(os.RemoveAll(dir)) }
+}
+
+// Install copies a folder of binaries, as installing them does, and returns the
+// copy. A file that the linker has just written lies in the page cache in small
+// pieces, and starts milliseconds slower than it ever will again.
+func Install(from string) string {
+	to, err := os.MkdirTemp(".", "bin-")
+	Check(err)
+	entries, err := os.ReadDir(from)
+	Check(err)
+	for _, e := range entries {
+		Start(exec.Command("install", filepath.Join(from, e.Name()), to))()
+	}
+	to, err = filepath.Abs(to)
+	Check(err)
+	return to
 }
 
 // A Run is the outcome and cost of a process, with the children that it waited for.
