@@ -94,6 +94,9 @@ func (c *call) readOperands() error {
 }
 
 func (c *call) loadQuery() error {
+	if c.input == "-" {
+		client.WarmUp(c.Context.Context)
+	}
 	records, err := recordio.Load(c.input)
 	if err != nil {
 		return err

@@ -38,6 +38,14 @@ type Client struct {
 	Traffic transport.Traffic
 }
 
+// WarmUp makes a request on one item and throws it away. That pages in the code
+// and builds the tables of a query, in time that a pipeline would spend waiting.
+func WarmUp(ctx context.Context) {
+	if alice, err := protocol.NewAlice([]record.Record{{Recipe: "none", Set: record.NewSet("")}}, protocol.Query{}); err == nil {
+		_ = alice.WriteRequest(ctx, io.Discard)
+	}
+}
+
 // Exec asks the Bob that a shell command runs.
 func (c *Client) Exec(ctx context.Context, line string) error {
 	alice, err := c.newAlice()

@@ -21,6 +21,9 @@ func (c *Client) Dial(ctx context.Context, addresses []string) error {
 	for i, address := range addresses {
 		m.peers = append(m.peers, &peer{merge: m, index: i, address: address})
 	}
+	if len(m.peers) == 1 {
+		return c.dial(ctx, m.peers[0])
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	for _, p := range m.peers {
 		group.Go(func() error {

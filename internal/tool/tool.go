@@ -84,6 +84,8 @@ func (t Tool) Main() {
 			status = PeerFailed
 		}
 	}
+	// The next tool of a pipeline need not wait for this one's memory to be freed.
+	_ = os.Stdout.Close()
 	os.Exit(int(status))
 }
 

@@ -1,0 +1,134 @@
+// Package docs_test runs the commands of the README and the recipes as they are
+// written, and checks the output that the pages show.
+package docs_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/espresso-psi/espresso/testscripts/internal/script"
+)
+
+var tools = []string{"trigram", "itemset", "imgfeat", "irisextract", "minhash", "jaccard", "psica-alice", "psica-bob"}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// blocks returns a section's commands, and the output that it shows.
+func blocks(section string) (commands, output string) {
+	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(section, -1) {
+		switch language, text := block[1], block[2]; language {
+		case "sh": // make is what runs this test, and .ci/run calls its other targets
+			commands += regexp.MustCompile(`(?m)^make .*`).ReplaceAllString(text, "")
+		case "crontab":
+			commands += strings.SplitN(text, " ", 6)[5]
+		case "text":
+			output += text
+		}
+	}
+	return strings.TrimSpace(commands), output
+}
+
+func TestCommands(t *testing.T) {
+	root, bin := script.Root(t), script.Build(t, "", tools...)
+	// run starts in a copy of the examples, or in the folder above it.
+	run := func(t *testing.T, dir, commands string) string {
+		if _, err := exec.LookPath("ssh-keygen"); err != nil && strings.Contains(commands, "ssh-keygen") {
+			t.Skip("ssh-keygen is absent")
+		}
+		home := t.TempDir()
+		must(0, os.CopyFS(filepath.Join(home, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+		// The port is all that changes, since 7000 may be taken.
+		commands = strings.ReplaceAll(commands, ":7000", ":"+must(script.FreePort()))
+		var stderr strings.Builder
+		sh := exec.Command("sh", "-ec", "trap 'kill $! 2>/dev/null || :' EXIT\n"+commands+"\nwait $!")
+		sh.Dir, sh.Stderr = filepath.Join(home, dir), &stderr
+		sh.Env = append(os.Environ(), "HOME="+home, "PATH="+bin+string(filepath.ListSeparator)+os.Getenv("PATH"))
+		out, err := sh.Output()
+		if err != nil || !regexp.MustCompile(`\A(listening on \S+\n)*\z`).MatchString(stderr.String()) {
+			t.Fatalf("%v\n%s", err, &stderr)
+		}
+		return string(out)
+	}
+	for page, dir := range map[string]string{"README.md": ".", "docs/recipes.md": "examples"} {
+		ran := 0
+		for section := range strings.SplitSeq(string(must(os.ReadFile(filepath.Join(root, page)))), "\n## ") {
+			title, _, _ := strings.Cut(section, "\n")
+			if commands, want := blocks(section); commands != "" {
+				ran++
+				t.Run(title, func(t *testing.T) {
+					if got := run(t, dir, commands); want == "" || !slices.Equal(strings.Fields(got), strings.Fields(want)) {
+						t.Errorf("the page shows:\n%s\nand the commands print:\n%s", want, got)
+					}
+				})
+			}
+		}
+		if ran == 0 {
+			t.Errorf("%s has no commands", page)
+		}
+	}
+	t.Run("demo", func(t *testing.T) {
+		if out := run(t, ".", "sh examples/demo.sh &"); !strings.Contains(out, "papers/grinding.txt\texact\t") {
+			t.Errorf("the demo printed:\n%s", out)
+		}
+	})
+	t.Run("completions", func(t *testing.T) { checkCompletions(t, bin) })
+}
+
+// checkCompletions asks bash and fish for completions, and has zsh parse its own.
+func checkCompletions(t *testing.T, bin string) {
+	for shell, c := range map[string]struct{ line, want string }{
+		"bash": {`eval "$(minhash --generate bash)"; _espresso_minhash minhash --sch x; echo $COMPREPLY; _espresso_minhash minhash b --scheme; echo $COMPREPLY`, "--scheme\nbottom"},
+		"fish": {`minhash --generate fish | source; complete -C 'minhash --scheme b' | cut -f1`, "bottom"},
+		"zsh":  {`_arguments() { print -l -- $@ }; eval "$(minhash --generate zsh)" | grep -o '(multi.*'`, "(multi fast bottom)"},
+	} {
+		t.Run(shell, func(t *testing.T) {
+			if _, err := exec.LookPath(shell); err != nil {
+				t.Skip(shell, "is absent")
+			}
+			line := c.line
+			for _, tool := range tools {
+				line += "; " + tool + " --generate " + shell + " | " + shell + " -n"
+			}
+			cmd := exec.Command(shell, "-c", line)
+			cmd.Env = []string{"HOME=" + t.TempDir(), "PATH=" + bin + string(filepath.ListSeparator) + os.Getenv("PATH")}
+			if out, err := cmd.CombinedOutput(); err != nil || strings.TrimSpace(string(out)) != c.want {
+				t.Errorf("%v: %s", err, out)
+			}
+		})
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	root := script.Root(t)
+	for _, page := range append(must(filepath.Glob(filepath.Join(root, "docs", "*.md"))), filepath.Join(root, "README.md")) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	for _, tool := range tools {
+		forbidden := `espresso/(internal/ristretto|pkg/(psica|hamming|protocol))\n|/circl/`
+		if strings.HasPrefix(tool, "psica") {
+			forbidden = `espresso/(internal/(document|table|picture)|pkg/(ngram|imgfeat|iris))\n|pdfium|(?m:^image)`
+		}
+		list := exec.Command("go", "list", "-deps", "./cmd/"+tool)
+		list.Dir = script.Root(t)
+		if found := regexp.MustCompile(forbidden).Find(must(list.Output())); found != nil {
+			t.Errorf("%s links %s", tool, found)
+		}
+	}
+}
