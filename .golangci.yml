@@ -16,11 +16,13 @@ linters:
     - wastedassign
   settings:
     errcheck:
-      # Files that are only read have nothing to report on closing.
+      # Connections, and files that are only read, have nothing to report on closing.
       exclude-functions:
         - (io.Closer).Close
         - (io.ReadCloser).Close
         - (*os.File).Close
+        - (net.Conn).Close
+        - (net.Listener).Close
     misspell:
       mode: restricted
 issues:

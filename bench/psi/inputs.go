@@ -23,7 +23,7 @@ func ids(first, n int) string {
 	return path
 }
 
-func writeRecords(path string, n int, make func(rng *rand.Rand) record.Record) string {
+func writeRecords(path string, n int, next func(rng *rand.Rand) record.Record) string {
 	if _, err := os.Stat(path); err == nil {
 		return path
 	}
@@ -31,7 +31,7 @@ func writeRecords(path string, n int, make func(rng *rand.Rand) record.Record) s
 	measure.Check(err)
 	w, rng := record.NewWriter(f), rand.New(rand.NewPCG(uint64(n), 0))
 	for range n {
-		r := make(rng)
+		r := next(rng)
 		r.Recipe = "bench/1"
 		measure.Check(w.Write(r))
 	}

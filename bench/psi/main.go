@@ -22,7 +22,6 @@ func main() {
 	books, _ = filepath.Abs(filepath.Join(*data, "books"))
 	var cleanUp func()
 	root, cleanUp = measure.Setup()
-	defer cleanUp()
 
 	measure.Machine()
 	version := measure.Shell("psica-bob --version").Stdout
@@ -40,6 +39,7 @@ func main() {
 		}
 		suites[name]()
 	}
+	cleanUp()
 }
 
 // build compiles packages of the repository into a folder here, which it returns.
