@@ -25,6 +25,11 @@ linters:
         - (net.Listener).Close
     misspell:
       mode: restricted
+  exclusions:
+    rules:
+      # avo is meant to be dot-imported, so that a generator reads as assembly.
+      - path: /_asm/
+        text: dot.imports
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
