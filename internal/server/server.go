@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"net"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,6 +21,9 @@ import (
 // Past it the oldest is closed: an honest client waits for only a moment, so a
 // crowd of silent ones cannot shut it out.
 const maxWaiting = 512
+
+// settleAfter is how long he is idle before he gives memory back to the system.
+const settleAfter = time.Second
 
 // Config is the part of a server that is fixed while it runs.
 type Config struct {
@@ -41,6 +46,7 @@ type Server struct {
 	config  Config
 	bob     atomic.Pointer[protocol.Bob]
 	allowed atomic.Pointer[pinned.Peers]
+	settled atomic.Uint64 // the heap's size when memory was last given back
 
 	mu       sync.Mutex
 	waiting  []net.Conn // oldest first
@@ -66,6 +72,7 @@ func (s *Server) Replace(bob *protocol.Bob) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.bob.Store(bob)
+	s.settled.Store(0)
 	s.wake()
 	s.idle()
 }
@@ -145,16 +152,39 @@ func (s *Server) drain() {
 
 // idle starts to prepare for the next query, if none is running. It needs the lock.
 func (s *Server) idle() {
-	if s.running > 0 || s.draining || s.stopIdle != nil || s.config.PrepareMemory == 0 {
+	if s.running > 0 || s.draining || s.stopIdle != nil {
 		return
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	var work sync.WaitGroup
 	bob := s.bob.Load()
-	work.Go(func() { bob.Prepare(ctx, s.config.PrepareMemory) })
+	work.Go(func() {
+		if s.config.PrepareMemory > 0 {
+			bob.Prepare(ctx, s.config.PrepareMemory)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(settleAfter):
+			go s.returnMemory() // a query that comes now need not wait for it
+		}
+	})
 	s.stopIdle = func() {
 		cancel()
 		work.Wait()
+	}
+}
+
+// returnMemory frees what queries have left behind, which an idle Go program would
+// keep for minutes. It spares a large collection the search, if there is little to gain.
+func (s *Server) returnMemory() {
+	held := func() uint64 {
+		var m runtime.MemStats
+		runtime.ReadMemStats(&m)
+		return m.HeapSys - m.HeapReleased
+	}
+	if settled := s.settled.Load(); held() > settled+settled/8 {
+		debug.FreeOSMemory()
+		s.settled.Store(held())
 	}
 }
 

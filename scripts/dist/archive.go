@@ -16,13 +16,16 @@ func eachFile(tree string, visit func(name string, mode fs.FileMode, data []byte
 		if err != nil || entry.IsDir() {
 			return err
 		}
-		mode := fs.FileMode(0o644)
-		if filepath.Dir(path) == filepath.Join(tree, "bin") {
-			mode = 0o755
-		}
-		visit(filepath.ToSlash(must(filepath.Rel(filepath.Dir(tree), path))), mode, must(os.ReadFile(path)))
+		visit(filepath.ToSlash(must(filepath.Rel(filepath.Dir(tree), path))), mode(tree, path, entry), must(os.ReadFile(path)))
 		return nil
 	}))
+}
+
+func mode(tree, path string, entry fs.DirEntry) fs.FileMode {
+	if entry.IsDir() || filepath.Dir(path) == filepath.Join(tree, "bin") {
+		return 0o755
+	}
+	return 0o644
 }
 
 func writeTarGz(tree string) {

@@ -7,7 +7,9 @@ package main
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
+	"io/fs"
 	"log"
 	"os"
 	"os/exec"
@@ -70,6 +72,12 @@ func writeDeb(tree, goarch string) {
 	for _, page := range must(filepath.Glob(tree + "/share/man/*/*")) {
 		run(nil, "gzip", "-9n", page)
 	}
+	check(os.MkdirAll(tree+"/lib/systemd/system", 0o755))
+	check(os.WriteFile(tree+"/lib/systemd/system/psica-bob.service", must(os.ReadFile("deploy/psica-bob.service")), 0o644))
+	// nfpm takes each file's own time and mode.
+	check(filepath.WalkDir(tree, func(path string, entry fs.DirEntry, err error) error {
+		return errors.Join(err, os.Chmod(path, mode(tree, path, entry)), os.Chtimes(path, stamp, stamp))
+	}))
 	tools := must(filepath.Abs(".cache"))
 	run([]string{"GOBIN=" + tools}, "go", "install", nfpm)
 	env := []string{"TREE=" + tree, "ARCH=" + goarch, "VERSION=" + tool.Version, fmt.Sprint("SOURCE_DATE_EPOCH=", stamp.Unix())}

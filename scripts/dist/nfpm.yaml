@@ -12,16 +12,7 @@ suggests:
   - openssh-client
 umask: 0o022
 contents:
-  - src: ${TREE}/bin/*
-    dst: /usr/bin/
-    expand: true
-    file_info:
-      mode: 0755
-  - src: ${TREE}/share
-    dst: /usr/share
+  - src: ${TREE}
+    dst: /usr
     type: tree
     expand: true
-  - src: deploy/psica-bob.service
-    dst: /usr/lib/systemd/system/psica-bob.service
-    file_info:
-      mode: 0644
