@@ -1,5 +1,5 @@
-// Both roles of @openmined/psi.js on N items a side, half of them shared, at the
-// toolkit's own chance of a false match.
+// Both roles of @openmined/psi.js on N items a side, half of them shared. It
+// is allowed a 10^-9 chance of a false match: at our 2^-40 it fails on 10,000 items.
 const PSI = require('@openmined/psi.js')
 
 PSI().then(psi => {
@@ -11,7 +11,7 @@ PSI().then(psi => {
 
   const alice = psi.client.createWithNewKey(revealItems)
   const bob = psi.server.createWithNewKey(revealItems)
-  const tags = bob.createSetupMessage(2 ** -40, n, his)
+  const tags = bob.createSetupMessage(1e-9, n, his)
   const request = alice.createRequest(hers)
   const response = bob.processRequest(request)
   const shared = alice.getIntersectionSize(tags, response)
