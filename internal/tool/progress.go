@@ -42,6 +42,10 @@ type Progress struct {
 	start time.Time
 	next  time.Duration // since start, when it may next be drawn
 	shown bool
+
+	// The first report of the current phase, from which its pace is judged.
+	total, firstDone int64
+	firstAt          time.Duration
 }
 
 // NewProgress starts the clock on a piece of work.
@@ -49,7 +53,8 @@ func NewProgress(what string) *Progress {
 	return &Progress{what: what, start: time.Now(), next: quietFor, shown: IsTerminal(os.Stderr)}
 }
 
-// Set says that done units out of total are behind. It is safe for concurrent use.
+// Set says that done units out of total are behind; a new total starts a new phase.
+// It is safe for concurrent use.
 func (p *Progress) Set(done, total int64) {
 	if !p.shown || done < 1 || done >= total {
 		return
@@ -57,12 +62,15 @@ func (p *Progress) Set(done, total int64) {
 	screen.Lock()
 	defer screen.Unlock()
 	elapsed := time.Since(p.start)
-	if elapsed < p.next {
+	if total != p.total {
+		p.total, p.firstDone, p.firstAt = total, done, elapsed
+	}
+	if elapsed < p.next || done <= p.firstDone {
 		return
 	}
 	p.next = elapsed + redrawIn
 	share := float64(done) / float64(total)
-	left := time.Duration(min(elapsed.Seconds()*(1-share)/share, 1e9)+1) * time.Second
+	left := time.Duration(min((elapsed-p.firstAt).Seconds()*float64(total-done)/float64(done-p.firstDone), 1e9)+1) * time.Second
 	line := fmt.Sprintf("%s: %s [%-*s] %2d%%, %v left", name, p.what, barWidth, strings.Repeat("#", int(share*barWidth)), int(share*100), left)
 	screen.drawn = max(screen.drawn, len(line))
 	fmt.Fprintf(os.Stderr, "\r%-*s", screen.drawn, line)

@@ -40,7 +40,8 @@ type Terms struct {
 type Alice struct {
 	// Accepted, if not nil, is called before the first row. An error ends the query.
 	Accepted func(Terms) error
-	// Progress, if not nil, is told from time to time how much of the answer is behind.
+	// Progress, if not nil, is told from time to time how much of the request is
+	// behind, and then of the response. Ask calls it from two goroutines.
 	Progress func(done, total int64)
 
 	rule    similarity.Rule
@@ -176,7 +177,14 @@ func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []re
 	}
 	// Bob can check his policy while she blinds.
 	err := out.Flush()
-	b, lister := &batch{sent: out.Flush}, newLister(s)
+	b, lister := &batch{}, newLister(s)
+	total := plan{shape: s, alice: a.lists}.sent().items() * int64(s.runs())
+	b.sent = func() error {
+		if a.Progress != nil {
+			a.Progress(min(b.added, total), total)
+		}
+		return out.Flush()
+	}
 	for i := 0; i < len(records) && err == nil; i++ {
 		switch own := a.own[i]; s.Protocol {
 		case protocolHamming:

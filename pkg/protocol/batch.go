@@ -29,6 +29,7 @@ func eachPiece(n int, do func(lo, hi int) error) error {
 type batch struct {
 	jobs   []job
 	weight int
+	added  int64 // the weight of all its jobs so far
 	// sent, if not nil, is called after each round of deliveries.
 	sent func() error
 }
@@ -39,7 +40,7 @@ type job struct {
 }
 
 func (b *batch) add(ctx context.Context, j job) error {
-	b.jobs = append(b.jobs, j)
+	b.jobs, b.added = append(b.jobs, j), b.added+int64(j.weight)
 	if b.weight += max(j.weight, 1); b.weight < batchSize() {
 		return nil
 	}
