@@ -100,26 +100,30 @@ func blame(peer string, err error) error {
 	return err
 }
 
-// dial asks one Bob of a merge, with fresh keys for each try.
-func (c *Client) dial(ctx context.Context, p *peer) error {
+// dial asks one Bob, with fresh keys for each try. adapt may change each Alice's
+// callbacks before she asks.
+func (c *Client) dial(ctx context.Context, address string, adapt func(*protocol.Alice), emit func(similarity.Row) error) error {
 	deadline := time.Now().Add(c.Wait)
 	for pause := 2 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
 		alice, err := c.newAlice()
 		if err != nil {
 			return err
 		}
-		if alice.Accepted = p.accept; p.index > 0 {
-			alice.Progress = nil
+		adapt(alice)
+		accept, accepted := alice.Accepted, false
+		alice.Accepted = func(t protocol.Terms) error {
+			accepted = true
+			return accept(t)
 		}
-		conn, err := c.connect(ctx, p.address)
+		conn, err := c.connect(ctx, address)
 		if err == nil {
-			err = c.ask(ctx, alice, conn, p.push)
+			err = c.ask(ctx, alice, conn, emit)
 			_ = conn.Close()
 		}
 		refusal, refused := errors.AsType[*protocol.Refusal](err)
-		again := errors.Is(err, transport.ErrUnreachable) || refused && refusal.Code == protocol.Busy && p.terms == nil
+		again := errors.Is(err, transport.ErrUnreachable) || refused && refusal.Code == protocol.Busy && !accepted
 		if !again || time.Now().After(deadline) || ctx.Err() != nil {
-			return blame(p.address, err)
+			return blame(address, err)
 		}
 		time.Sleep(min(pause, time.Until(deadline)))
 	}

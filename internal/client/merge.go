@@ -17,17 +17,17 @@ import (
 // order in which one Bob would. They must be all the shards of one collection, or
 // else each a whole one. If any of them fails, the query does.
 func (c *Client) Dial(ctx context.Context, addresses []string) error {
+	if len(addresses) == 1 {
+		return c.dial(ctx, addresses[0], func(*protocol.Alice) {}, c.Emit)
+	}
 	m := &merge{Client: c}
 	for i, address := range addresses {
 		m.peers = append(m.peers, &peer{merge: m, index: i, address: address})
 	}
-	if len(m.peers) == 1 {
-		return c.dial(ctx, m.peers[0])
-	}
 	group, ctx := errgroup.WithContext(ctx)
 	for _, p := range m.peers {
 		group.Go(func() error {
-			if err := c.dial(ctx, p); err != nil {
+			if err := c.dial(ctx, p.address, p.adapt, p.push); err != nil {
 				return err
 			}
 			return p.finish()
@@ -36,7 +36,7 @@ func (c *Client) Dial(ctx context.Context, addresses []string) error {
 	return group.Wait()
 }
 
-// A merge holds each Bob's rows until no other can have an earlier one. It never
+// A merge holds the rows of each of several Bobs until no other can have an earlier one. It never
 // makes a Bob wait for a slower one, which he might take for a stall.
 type merge struct {
 	*Client
@@ -53,14 +53,17 @@ type peer struct {
 	done    bool
 }
 
+func (p *peer) adapt(alice *protocol.Alice) {
+	if alice.Accepted = p.accept; p.index > 0 {
+		alice.Progress = nil
+	}
+}
+
 func (p *peer) accept(t protocol.Terms) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.terms = &t
 	p.Accepted(t)
-	if len(p.peers) == 1 {
-		return nil
-	}
 	mend := func(format string, args ...any) error {
 		return fault.Remote(fault.WithHint(fmt.Errorf(format, args...), "give one address for each shard of the collection"))
 	}
@@ -90,9 +93,6 @@ func fits(a, b protocol.Terms) bool {
 }
 
 func (p *peer) push(r similarity.Row) error {
-	if len(p.peers) == 1 {
-		return p.Emit(r)
-	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.terms.Shard.Count == 0 { // each such Bob has a #1
