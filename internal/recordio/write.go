@@ -2,7 +2,6 @@ package recordio
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -34,9 +33,6 @@ type Writer struct {
 
 // NewWriter opens the output. The caller must Discard it if Close is not reached.
 func NewWriter(c *cli.Context) (*Writer, error) {
-	if c.String("format") == "msgpack" && !c.IsSet("output") && tool.IsTerminal(os.Stdout) {
-		return nil, tool.Usagef("--format msgpack: will not write binary data to a terminal")
-	}
 	out, err := tool.OpenOutput(c)
 	if err != nil {
 		return nil, err

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -83,9 +82,6 @@ func NewWriter(c *cli.Context) (w *Writer, err error) {
 	// This also saves a file of records from "--plot a.mp b.mp".
 	if path := c.String("plot"); c.IsSet("plot") && !strings.EqualFold(filepath.Ext(path), ".svg") {
 		return nil, tool.Usagef("--plot %s: the picture is SVG, so its name must end in .svg", path)
-	}
-	if w.formatName == "msgpack" && !c.IsSet("output") && tool.IsTerminal(os.Stdout) {
-		return nil, tool.Usagef("--format msgpack: will not write binary data to a terminal")
 	}
 	if w.out, err = tool.OpenOutput(c); err != nil {
 		return nil, err

@@ -26,6 +26,9 @@ type Output interface {
 
 // OpenOutput returns the file that -o names, or else stdout.
 func OpenOutput(c *cli.Context) (Output, error) {
+	if c.String("format") == "msgpack" && !c.IsSet("output") && IsTerminal(os.Stdout) {
+		return nil, Usagef("--format msgpack: will not write binary data to a terminal")
+	}
 	path := c.String("output")
 	if c.IsSet("output") && path == "" {
 		return nil, Usagef("-o: the file name is empty")
