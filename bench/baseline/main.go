@@ -13,7 +13,7 @@ import (
 	"github.com/cloudflare/circl/group"
 
 	"github.com/espresso-psi/espresso/bench/internal/measure"
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
 var g = group.Ristretto255

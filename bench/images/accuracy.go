@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"github.com/espresso-psi/espresso/bench/internal/measure"
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
 )
 
 const (
@@ -92,7 +92,7 @@ func lookAlikes() {
 func private(query string) {
 	measure.Heading("One image against the 1,000, privately, with the same rows as in the clear")
 	for _, f := range features {
-		measure.Shell(fmt.Sprintf("imgfeat --features %s %s -o query.mp", f, tool.Quote(query)))
+		measure.Shell(fmt.Sprintf("imgfeat --features %s %s -o query.mp", f, safetext.Quote(query)))
 		run := measure.Shell(fmt.Sprintf("psica-alice --format json --exec 'psica-bob --reveal-names %s.mp' query.mp", f))
 		if strings.Count(run.Stdout, "\n") != corelSize || run.Stdout != measure.Shell("jaccard --format json query.mp "+f+".mp").Stdout {
 			log.Fatalf("%s: the private rows differ from the clear ones", f)

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/espresso-psi/espresso/bench/internal/measure"
-	"github.com/espresso-psi/espresso/internal/scene"
-	"github.com/espresso-psi/espresso/internal/splitmix"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
+	"github.com/espresso-psi/espresso/internal/testkit/scene"
 )
 
 // decodeOnly makes this program the baseline: a process that decodes a JPEG and ends.
@@ -67,7 +67,7 @@ func largePhoto() {
 	measure.Heading(fmt.Sprintf("A 12-megapixel JPEG of %.1f MB, CPU time of a whole process", float64(size)/1e6))
 	self, err := os.Executable()
 	measure.Check(err)
-	lines := []string{tool.Quote(self) + " " + decodeOnly + " large.jpg"}
+	lines := []string{safetext.Quote(self) + " " + decodeOnly + " large.jpg"}
 	for _, f := range features {
 		lines = append(lines, "imgfeat --features "+f+" large.jpg")
 	}

@@ -4,10 +4,10 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/extract"
-	"github.com/espresso-psi/espresso/internal/imagefeat"
-	"github.com/espresso-psi/espresso/internal/picture"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/image/features"
+	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -22,7 +22,7 @@ func main() {
 			"picture; with it, an input may also be a list of such hashes.",
 		Flags: append([]cli.Flag{
 			&cli.StringFlag{
-				Name: "features", Value: imagefeat.HSV, Action: tool.OneOf("features", imagefeat.HSV, imagefeat.Local, imagefeat.PDQ),
+				Name: "features", Value: features.HSV, Action: tool.OneOf("features", features.HSV, features.Local, features.PDQ),
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
 			},
 			picture.MaxPixelsFlag(),
@@ -35,8 +35,8 @@ func main() {
 }
 
 func run(c *cli.Context) error {
-	options := imagefeat.Options{Features: c.String("features"), MaxPixels: c.Int64("max-pixels"), Merging: c.Bool("merge")}
-	if options.Merging && options.Features == imagefeat.PDQ {
+	options := features.Options{Features: c.String("features"), MaxPixels: c.Int64("max-pixels"), Merging: c.Bool("merge")}
+	if options.Merging && options.Features == features.PDQ {
 		return tool.Usagef("--merge: only sets can be merged, and --features pdq gives vectors")
 	}
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {

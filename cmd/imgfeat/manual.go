@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/espresso-psi/espresso/internal/extract"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 var sections = []tool.Section{

@@ -6,11 +6,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/extract"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/internal/iris/input"
 	"github.com/espresso-psi/espresso/internal/iris/overlay"
-	"github.com/espresso-psi/espresso/internal/picture"
-	"github.com/espresso-psi/espresso/internal/tool"
 	"github.com/espresso-psi/espresso/pkg/iris"
 )
 
@@ -56,7 +57,7 @@ func run(c *cli.Context) (err error) {
 			return tool.Usagef("--overlay: the name of the folder is empty")
 		}
 		if options.Overlays, err = overlay.NewFolder(dir); err != nil {
-			return fmt.Errorf("--overlay: %w", tool.FileError(dir, err))
+			return fmt.Errorf("--overlay: %w", fault.FileError(dir, err))
 		}
 	}
 	return extract.Run(c, options.Read)

@@ -7,12 +7,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/charset"
-	"github.com/espresso-psi/espresso/internal/extract"
-	"github.com/espresso-psi/espresso/internal/items"
-	"github.com/espresso-psi/espresso/internal/table"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/unpack"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/read/charset"
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/items"
+	"github.com/espresso-psi/espresso/internal/read/table"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -34,7 +34,7 @@ XLSX or JSON Lines. Items are trimmed, normalised by NFKC and case-folded. Any f
 			&cli.BoolFlag{Name: "no-header", Usage: "with columns chosen by number, take every row"},
 			charset.Flag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), unpack.Flags()),
+		}, extract.Flags(), container.Flags()),
 		Sections: []tool.Section{{Title: "Tables", Text: `
 The format, the encoding, the separator and the header are told from the content. Titles above the header, blank rows and
 blank cells are passed over. An unsure guess is said on stderr, with the option that settles it. A table given with no
@@ -67,7 +67,7 @@ func run(c *cli.Context) error {
 		return tool.Usagef("--encoding bytes: needs --exact")
 	}
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
-		file, err := unpack.Open(in.File, unpack.LimitsFrom(c))
+		file, err := container.Open(in.File, container.LimitsFrom(c))
 		if err != nil {
 			return nil, err
 		}

@@ -7,10 +7,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/recordio"
-	"github.com/espresso-psi/espresso/internal/results"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/cli/recordio"
+	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )

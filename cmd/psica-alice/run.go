@@ -10,14 +10,14 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/client"
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/pinned"
-	"github.com/espresso-psi/espresso/internal/recordio"
-	"github.com/espresso-psi/espresso/internal/results"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/transport"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/cli/recordio"
+	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/link/client"
+	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
+	"github.com/espresso-psi/espresso/internal/link/transport"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -41,7 +41,7 @@ func run(ctx *cli.Context) (err error) {
 		c.client.Timeout = transport.DefaultTimeout
 	}
 	if c.IsSet("key") {
-		if c.client.Identity, c.client.Peers, err = pinned.Load(c.String("key"), c.String("peer")); err != nil {
+		if c.client.Identity, c.client.Peers, err = pinnedtls.Load(c.String("key"), c.String("peer")); err != nil {
 			return err
 		}
 	}
@@ -107,7 +107,7 @@ func (c *call) loadQuery() error {
 	rule, err := results.NewRule(c.Context, records[0])
 	c.client.Records, c.client.Query = records, protocol.Query{Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch")}
 	if c.start = time.Now(); rule.Form.Kind == record.KindVector {
-		bulk.Reserve()
+		hugepages.Reserve()
 	}
 	return err
 }

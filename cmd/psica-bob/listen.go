@@ -12,11 +12,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/pinned"
-	"github.com/espresso-psi/espresso/internal/server"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/transport"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
+	"github.com/espresso-psi/espresso/internal/link/server"
+	"github.com/espresso-psi/espresso/internal/link/transport"
 )
 
 func listen(c *cli.Context, source server.Source) error {
@@ -79,7 +79,7 @@ func listenAddress(c *cli.Context) (*net.TCPAddr, error) {
 	return address, nil
 }
 
-func serverConfig(c *cli.Context) (config server.Config, allowed pinned.Peers, err error) {
+func serverConfig(c *cli.Context) (config server.Config, allowed pinnedtls.Peers, err error) {
 	config = server.Config{
 		Timeout: transport.DefaultTimeout, MaxConcurrent: c.Int("max-concurrent"), Once: c.Bool("once"),
 		Rate: *c.Generic("max-queries").(*server.Rate), PrepareMemory: int64(*c.Generic("prepare-memory").(*tool.Size)),
@@ -89,7 +89,7 @@ func serverConfig(c *cli.Context) (config server.Config, allowed pinned.Peers, e
 		config.Timeout = c.Duration("timeout")
 	}
 	if c.IsSet("key") {
-		if config.Identity, allowed, err = pinned.Load(c.String("key"), c.String("allow")); err != nil {
+		if config.Identity, allowed, err = pinnedtls.Load(c.String("key"), c.String("allow")); err != nil {
 			return config, nil, err
 		}
 	}
@@ -100,8 +100,8 @@ func serverConfig(c *cli.Context) (config server.Config, allowed pinned.Peers, e
 // keep a withdrawn key in force.
 func reload(c *cli.Context, source server.Source, s *server.Server) {
 	if c.IsSet("allow") {
-		allowed, err := pinned.LoadPeers(c.String("allow"))
-		if err == nil || errors.Is(err, pinned.ErrNoKeys) {
+		allowed, err := pinnedtls.LoadPeers(c.String("allow"))
+		if err == nil || errors.Is(err, pinnedtls.ErrNoKeys) {
 			s.Allow(allowed)
 			fmt.Fprintf(os.Stderr, "reloaded the allowed keys: %d\n", len(allowed))
 		} else {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/server"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/transport"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/link/server"
+	"github.com/espresso-psi/espresso/internal/link/transport"
 )
 
 func main() {

@@ -15,13 +15,14 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/recordio"
-	"github.com/espresso-psi/espresso/internal/results"
-	"github.com/espresso-psi/espresso/internal/server"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/transport"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/cli/recordio"
+	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/link/server"
+	"github.com/espresso-psi/espresso/internal/link/transport"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
@@ -50,7 +51,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	if info, err := os.Stat(source.Paths[0]); err == nil && info.Size() > 1<<20 {
-		bulk.Reserve()
+		hugepages.Reserve()
 	}
 	switch {
 	case c.IsSet("listen"):
@@ -80,7 +81,7 @@ func filter(c *cli.Context, source server.Source) error {
 			"psica-bob --listen 127.0.0.1:7000 to serve what is piped in, or psica-bob FILE under psica-alice --exec")
 	case tool.IsTerminal(os.Stdin) || tool.IsTerminal(os.Stdout):
 		return fault.WithHint(errors.New("without --listen he talks on stdin and stdout, and one of them is a terminal"),
-			"psica-bob --listen 127.0.0.1:7000 "+tool.Quote(source.Paths[0]))
+			"psica-bob --listen 127.0.0.1:7000 "+safetext.Quote(source.Paths[0]))
 	}
 	log := server.Log(c.String("log"))
 	if err := log.Check(); err != nil {

@@ -10,12 +10,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/charset"
-	"github.com/espresso-psi/espresso/internal/document"
-	"github.com/espresso-psi/espresso/internal/extract"
-	"github.com/espresso-psi/espresso/internal/tool"
-	"github.com/espresso-psi/espresso/internal/unpack"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/read/charset"
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/document"
 	"github.com/espresso-psi/espresso/pkg/ngram"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -34,7 +34,7 @@ and plain text, and with ` + "`--dna`" + ` FASTA and FASTQ. Any of them may be i
 			&cli.BoolFlag{Name: "plain", Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like"},
 			charset.Flag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), unpack.Flags()),
+		}, extract.Flags(), container.Flags()),
 		Sections: []tool.Section{{Title: "Documents", Text: `
 A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
 count; comments, deleted text, scripts and styles do not. A scan with no text, a locked file and a format that is not listed
@@ -72,14 +72,14 @@ func run(c *cli.Context) error {
 		unit = ngram.Word
 	} else if c.Bool("dna") {
 		unit, n, read = ngram.DNA, 21, document.Sequences
-		bulk.WidenPipe(os.Stdout)
+		hugepages.WidenPipe(os.Stdout)
 	}
 	if c.IsSet("n") {
 		n = c.Int("n")
 	}
 	var advice sync.Once
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
-		file, err := unpack.Open(in.File, unpack.LimitsFrom(c))
+		file, err := container.Open(in.File, container.LimitsFrom(c))
 		if err != nil {
 			return nil, err
 		}

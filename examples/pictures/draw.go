@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/image/draw"
 
-	"github.com/espresso-psi/espresso/internal/scene"
+	"github.com/espresso-psi/espresso/internal/testkit/scene"
 )
 
 func main() {

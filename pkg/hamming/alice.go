@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"

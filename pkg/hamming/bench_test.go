@@ -3,7 +3,7 @@ package hamming
 import (
 	"testing"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 )
 
 // BenchmarkBlock times the work that grows with Bob's collection.

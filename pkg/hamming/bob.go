@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/lanes"
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/crypto/counters"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -127,7 +127,7 @@ type bench struct {
 
 func (b *bench) reset(size, rows int) {
 	for _, list := range []*[]byte{&b.m, &b.f, &b.pad, &b.sum} {
-		*list = zeroed(*list, lanes.Whole(size))
+		*list = zeroed(*list, counters.Whole(size))
 	}
 	b.rows = zeroed(b.rows, rows*size)
 }
@@ -135,8 +135,8 @@ func (b *bench) reset(size, rows int) {
 // zeroed returns n zero bytes with a block to spare, in buf's memory if they fit.
 // The spare one lets a list be written in whole blocks wherever it ends.
 func zeroed(buf []byte, n int) []byte {
-	if cap(buf) < n+lanes.Block {
-		return bulk.Make[byte](n + lanes.Block)[:n]
+	if cap(buf) < n+counters.Block {
+		return hugepages.Make[byte](n + counters.Block)[:n]
 	}
 	clear(buf[:n])
 	return buf[:n]

@@ -3,7 +3,7 @@ package hamming
 import (
 	"fmt"
 
-	"github.com/espresso-psi/espresso/internal/lanes"
+	"github.com/espresso-psi/espresso/internal/crypto/counters"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -11,7 +11,7 @@ import (
 // with one lane for each vector.
 type columns struct {
 	shape   Shape
-	width   lanes.Width
+	width   counters.Width
 	size    int    // bytes in a list, before it is rounded up to whole blocks
 	symbols []byte // a list for each position
 	valid   []byte // likewise; without masks, one list of 1s for them all
@@ -46,7 +46,7 @@ func (c *columns) load(s Shape, vectors []*record.Vector) error {
 
 // pitch is the distance between lists: an odd number of blocks, which keeps them
 // from falling on the same cache sets.
-func (c *columns) pitch() int { return lanes.Whole(c.size) | lanes.Block }
+func (c *columns) pitch() int { return counters.Whole(c.size) | counters.Block }
 
 // bit compiles to a move, not a branch.
 func bit(b bool) (n byte) {
@@ -68,7 +68,7 @@ func (c *columns) contribution(f []byte, i, x int) {
 		if form.Masked {
 			valid = valid[column:]
 		}
-		c.width.Differ(f[:lanes.Whole(c.size)], c.symbols[column:], valid, byte(x))
+		c.width.Differ(f[:counters.Whole(c.size)], c.symbols[column:], valid, byte(x))
 		if f = f[c.size:]; form.Masked {
 			f = f[copy(f, valid[:c.size]):]
 		}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/espresso-psi/espresso/internal/lanes"
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
+	"github.com/espresso-psi/espresso/internal/crypto/counters"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -167,7 +167,7 @@ func TestOnePositionsTermIsUniform(t *testing.T) {
 	for i := range s.Form.Length {
 		var b bench
 		b.reset(size, 0)
-		o.position(&b, i, 0, slices.Concat(tables[0][i*3*size:], make([]byte, lanes.Block)), size)
+		o.position(&b, i, 0, slices.Concat(tables[0][i*3*size:], make([]byte, counters.Block)), size)
 		uniform("a term", b.sum)
 		if previous != nil {
 			s.width().Subtract(previous, previous, b.sum)

@@ -6,7 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
 const padDomain = "espresso-psi-v1-pad"

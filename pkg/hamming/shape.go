@@ -21,7 +21,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/espresso-psi/espresso/internal/lanes"
+	"github.com/espresso-psi/espresso/internal/crypto/counters"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -69,7 +69,7 @@ func (s Shape) turns() int { return 2*s.Rotations + 1 }
 func (s Shape) kinds() int { return s.symbols() - s.Form.Alphabet + 1 }
 
 // width returns the narrowest counters that can hold the number of positions.
-func (s Shape) width() lanes.Width {
+func (s Shape) width() counters.Width {
 	switch {
 	case s.Form.Length <= math.MaxUint8:
 		return 1

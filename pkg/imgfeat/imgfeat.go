@@ -9,8 +9,8 @@ import (
 	"image"
 	"io"
 
-	"github.com/espresso-psi/espresso/internal/imagefeat"
-	"github.com/espresso-psi/espresso/internal/picture"
+	"github.com/espresso-psi/espresso/internal/image/features"
+	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -19,9 +19,9 @@ type Features string
 
 // The features.
 const (
-	HSV   Features = imagefeat.HSV   // a set of colours, for look-alikes
-	Local Features = imagefeat.Local // a set of details, for copies that were cropped, turned or mirrored
-	PDQ   Features = imagefeat.PDQ   // Meta's 256-bit hash as a vector, for copies of the whole picture
+	HSV   Features = features.HSV   // a set of colours, for look-alikes
+	Local Features = features.Local // a set of details, for copies that were cropped, turned or mirrored
+	PDQ   Features = features.PDQ   // Meta's 256-bit hash as a vector, for copies of the whole picture
 )
 
 // Local and PDQ refuse an image that would match unrelated ones, with an error
@@ -42,7 +42,7 @@ func Extract(r io.Reader, f Features) (record.Record, error) {
 		return record.Record{}, err
 	}
 	defer p.Close()
-	return imagefeat.Record(p, string(f))
+	return features.Record(p, string(f))
 }
 
 // FromImage is like [Extract], for an image that is already decoded and upright.
@@ -51,5 +51,5 @@ func FromImage(m image.Image, f Features) (record.Record, error) {
 	if err != nil {
 		return record.Record{}, err
 	}
-	return imagefeat.Record(p, string(f))
+	return features.Record(p, string(f))
 }

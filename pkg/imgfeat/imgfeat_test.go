@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/espresso-psi/espresso/internal/recordtest"
-	"github.com/espresso-psi/espresso/internal/scene"
+	"github.com/espresso-psi/espresso/internal/testkit/recordtest"
+	"github.com/espresso-psi/espresso/internal/testkit/scene"
 	"github.com/espresso-psi/espresso/pkg/imgfeat"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/image/draw"
 
-	"github.com/espresso-psi/espresso/internal/iris/synth"
+	"github.com/espresso-psi/espresso/internal/testkit/drawneye"
 	"github.com/espresso-psi/espresso/pkg/iris"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -46,10 +46,10 @@ func resize(src *image.Gray, factor float64) *image.Gray {
 
 // Stored watch-lists depend on these bits. If they change, so must the recipe.
 func TestRecipeIsPinned(t *testing.T) {
-	shadowed := synth.Capture(2, 1).Framed(320, 240, 70, 120, 0.9)
+	shadowed := drawneye.Capture(2, 1).Framed(320, 240, 70, 120, 0.9)
 	shadowed.Upper, shadowed.Lashes = 0.45, 100
 	pixels, bits := sha256.New(), sha256.New()
-	for _, eye := range []synth.Eye{synth.Capture(1, 1), shadowed, synth.Capture(3, 1).Framed(640, 480, 400, 200, 0.5), synth.Capture(4, 1).Framed(800, 600, 400, 300, 2.7)} {
+	for _, eye := range []drawneye.Eye{drawneye.Capture(1, 1), shadowed, drawneye.Capture(3, 1).Framed(640, 480, 400, 200, 0.5), drawneye.Capture(4, 1).Framed(800, 600, 400, 300, 2.7)} {
 		img := eye.Draw()
 		pixels.Write(img.Pix)
 		r := extract(t, img)
@@ -67,7 +67,7 @@ func TestOnlyCapturesOfOneEyeMatch(t *testing.T) {
 	const people, shots = 8, 3
 	var records []record.Record
 	for i := range uint64(people * shots) {
-		records = append(records, extract(t, synth.Capture(i/shots, i%shots).Draw()))
+		records = append(records, extract(t, drawneye.Capture(i/shots, i%shots).Draw()))
 	}
 	for i, a := range records {
 		for j, b := range records[:i] {
@@ -80,7 +80,7 @@ func TestOnlyCapturesOfOneEyeMatch(t *testing.T) {
 }
 
 func TestRollIsFoundWithinFiveSteps(t *testing.T) {
-	eye := synth.Capture(1, 1)
+	eye := drawneye.Capture(1, 1)
 	eye.Roll = 0
 	upright := extract(t, eye.Draw())
 	for _, steps := range []int{-9, -5, -1, 2, 5, 9} {
@@ -93,7 +93,7 @@ func TestRollIsFoundWithinFiveSteps(t *testing.T) {
 }
 
 func TestOneEyeMatchesItselfUnderChange(t *testing.T) {
-	eye := synth.Capture(2, 1)
+	eye := drawneye.Capture(2, 1)
 	narrow, wide, dim := eye, eye, eye.Draw()
 	narrow.Pupil.R, wide.Pupil.R = 24, 65
 	for i, v := range dim.Pix {
@@ -115,10 +115,10 @@ func TestOneEyeMatchesItselfUnderChange(t *testing.T) {
 }
 
 func TestPoorIrisesAreRefused(t *testing.T) {
-	blank, squint := synth.Capture(1, 1), synth.Capture(1, 1)
+	blank, squint := drawneye.Capture(1, 1), drawneye.Capture(1, 1)
 	blank.Texture, blank.Noise, blank.Lashes = 0, 0, 0
 	squint.Upper, squint.Lower = 0.45, 0.6
-	blurred := resize(resize(synth.Capture(1, 1).Draw(), 0.06), 16)
+	blurred := resize(resize(drawneye.Capture(1, 1).Draw(), 0.06), 16)
 	if _, err := iris.Examine(blank.Draw(), iris.DefaultMinUsable).Record(); err == nil || !strings.Contains(err.Error(), "no texture") {
 		t.Errorf("a blank iris gives %v", err)
 	}

@@ -9,7 +9,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/espresso-psi/espresso/internal/splitmix"
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 

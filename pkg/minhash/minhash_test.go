@@ -9,7 +9,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"

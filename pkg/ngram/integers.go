@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -59,7 +59,7 @@ func (s *integers) makeRoom(v uint64) {
 		s.open[b], s.free = s.free[n-1], s.free[:n-1]
 	} else {
 		if cap(s.slab) == 0 {
-			s.slab = bulk.Make[uint64](min(max(8*s.held, blockSize<<bucketBits), maxSlab))
+			s.slab = hugepages.Make[uint64](min(max(8*s.held, blockSize<<bucketBits), maxSlab))
 		}
 		s.open[b], s.slab = s.slab[:0:blockSize], s.slab[blockSize:blockSize]
 	}

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/espresso-psi/espresso/internal/fold"
+	"github.com/espresso-psi/espresso/internal/read/fold"
 )
 
 // build writes input in pieces of the given size.

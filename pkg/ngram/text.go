@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/espresso-psi/espresso/internal/fold"
+	"github.com/espresso-psi/espresso/internal/read/fold"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/psica"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/safetext"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 )
 
 // ErrWrongResponse is returned when a response answers some other request.

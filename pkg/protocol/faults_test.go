@@ -16,9 +16,9 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
-	"github.com/espresso-psi/espresso/internal/fault"
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/wire"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
 )

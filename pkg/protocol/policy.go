@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/espresso-psi/espresso/internal/recipe"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 )

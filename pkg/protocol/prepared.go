@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -156,7 +156,7 @@ func (b *Bob) readPreparedRecord(in *wire.Reader, keep bool) error {
 		for err == nil && len(l.tags) < length {
 			// The room stays in proportion to what has been read.
 			more := min(length-len(l.tags), max(15*len(l.tags), 1<<12))
-			l.tags, err = readTags(in, append(bulk.Make[psica.Tag](len(l.tags)+more), l.tags...), more, len(psica.Tag{}))
+			l.tags, err = readTags(in, append(hugepages.Make[psica.Tag](len(l.tags)+more), l.tags...), more, len(psica.Tag{}))
 		}
 		if err != nil {
 			return err

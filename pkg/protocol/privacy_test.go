@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/wire"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"

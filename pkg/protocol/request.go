@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/fault"
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/hamming"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/espresso-psi/espresso/internal/wire"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/hamming"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/similarity"

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"

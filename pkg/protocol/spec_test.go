@@ -19,8 +19,8 @@ import (
 	"github.com/cloudflare/circl/group"
 	"github.com/vmihailenco/msgpack/v5"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
-	"github.com/espresso-psi/espresso/internal/splitmix"
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/record"

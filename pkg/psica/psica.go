@@ -16,8 +16,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
 // grain is the number of elements that one goroutine takes at a time.

@@ -8,8 +8,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
-	"github.com/espresso-psi/espresso/internal/ristretto"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
 const tagDomain = "espresso-psi-v1-tag"

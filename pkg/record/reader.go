@@ -11,7 +11,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 
-	"github.com/espresso-psi/espresso/internal/pack"
+	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
 )
 
 // version is the value of the "espresso" key in the records of this format.
@@ -23,7 +23,7 @@ var ErrNotRecords = errors.New("not a stream of espresso records")
 // A Reader reads a stream of records. Its memory follows the bytes that have
 // arrived, whatever lengths the stream declares.
 type Reader struct {
-	in     *pack.Reader
+	in     *safemsgpack.Reader
 	buffer *bufio.Reader // under in
 	count  int
 	keys   map[string]string // saves an allocation for each key of each record
@@ -37,7 +37,7 @@ type Reader struct {
 // NewReader returns a Reader that buffers its reads from r.
 func NewReader(r io.Reader) *Reader {
 	buffer := bufio.NewReaderSize(r, 1<<16)
-	return &Reader{in: pack.NewReader(buffer), buffer: buffer, keys: map[string]string{}}
+	return &Reader{in: safemsgpack.NewReader(buffer), buffer: buffer, keys: map[string]string{}}
 }
 
 // Read returns the next record, validated, or io.EOF after the last. A stream
@@ -49,7 +49,7 @@ func (r *Reader) Read() (Record, error) {
 	}
 	r.count++
 	var rec Record
-	if err = ErrNotRecords; pack.IsMap(c) {
+	if err = ErrNotRecords; safemsgpack.IsMap(c) {
 		rec, err = r.readMap()
 	}
 	switch {
@@ -122,7 +122,7 @@ func (r *Reader) eachKey(value func(key string) error) error {
 
 // readKey returns "" for a key that is not text, which no version gives a meaning.
 func (r *Reader) readKey() (string, error) {
-	if c, err := r.in.Peek(); err == nil && !pack.IsBytes(c) {
+	if c, err := r.in.Peek(); err == nil && !safemsgpack.IsBytes(c) {
 		return "", r.in.Skip()
 	}
 	b, err := r.in.Bytes()
@@ -259,7 +259,7 @@ func readArray[E byte | uint64](r *Reader, element func() (E, error)) ([]E, erro
 
 // readSymbols reads a bin, or an array of small integers or booleans.
 func (r *Reader) readSymbols() ([]byte, error) {
-	if c, _ := r.in.Peek(); !pack.IsArray(c) {
+	if c, _ := r.in.Peek(); !safemsgpack.IsArray(c) {
 		b, err := r.in.Bytes()
 		return bytes.Clone(b), err
 	}

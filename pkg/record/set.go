@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
 )
 
 // A Set is an immutable set of byte strings in ascending order. The zero value
@@ -84,7 +84,7 @@ func grown[E byte | int](s []E, n, likely int) []E {
 	if 1<<16 <= more && more < 1<<24 {
 		more *= 7
 	}
-	return append(bulk.Make[E](len(s)+n+min(more, likely)), s...)
+	return append(hugepages.Make[E](len(s)+n+min(more, likely)), s...)
 }
 
 // A SetBuilder collects items in any order. It drops repeats as it goes, so its

@@ -7,8 +7,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/bulk"
-	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
 )
 
 const (
@@ -32,16 +32,16 @@ func sorted(s *Set, ordered int) Set {
 		ordered = 0
 	}
 	n := s.n - ordered
-	entries, scratch := bulk.Make[entry](n)[:n], bulk.Make[entry](n)[:n]
+	entries, scratch := hugepages.Make[entry](n)[:n], hugepages.Make[entry](n)[:n]
 	for i := range entries {
 		entries[i].index = ordered + i
 	}
 	sortFrom(s, entries, scratch, 0)
 	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.index < 0 })
 
-	out := Set{data: bulk.Make[byte](len(s.data) + keyBytes)}
+	out := Set{data: hugepages.Make[byte](len(s.data) + keyBytes)}
 	if s.ends != nil {
-		out.ends = bulk.Make[int](ordered + len(entries))
+		out.ends = hugepages.Make[int](ordered + len(entries))
 	}
 	next := 0
 	var items [64][]byte

@@ -10,7 +10,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 
-	"github.com/espresso-psi/espresso/internal/safetext"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
 )
 
 // A Writer writes a stream of records. The same record always gives the same bytes.

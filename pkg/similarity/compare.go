@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/espresso-psi/espresso/internal/parallel"
+	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 

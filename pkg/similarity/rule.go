@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/espresso-psi/espresso/internal/recipe"
-	"github.com/espresso-psi/espresso/internal/splitmix"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 

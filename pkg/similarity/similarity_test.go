@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	rt "github.com/espresso-psi/espresso/internal/recordtest"
+	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )

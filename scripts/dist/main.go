@@ -17,7 +17,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 // nfpm makes the .deb. It is installed on demand, to stay out of the product's module.

@@ -8,8 +8,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/espresso-psi/espresso/internal/roff"
-	"github.com/espresso-psi/espresso/internal/tool"
+	"github.com/espresso-psi/espresso/internal/cli/roff"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 func main() {

@@ -121,9 +121,9 @@ func TestLinksLeadSomewhere(t *testing.T) {
 
 func TestImportsPointOneWay(t *testing.T) {
 	for _, tool := range tools {
-		forbidden := `espresso/(internal/ristretto|pkg/(psica|hamming|protocol))\n|/circl/`
+		forbidden := `espresso/(internal/crypto/ristretto|pkg/(psica|hamming|protocol))\n|/circl/`
 		if strings.HasPrefix(tool, "psica") {
-			forbidden = `espresso/(internal/(document|table|picture)|pkg/(ngram|imgfeat|iris))\n|pdfium|(?m:^image)`
+			forbidden = `espresso/(internal/(read|image|iris)/.*|pkg/(ngram|imgfeat|iris))\n|pdfium|(?m:^image)`
 		}
 		list := exec.Command("go", "list", "-deps", "./cmd/"+tool)
 		list.Dir = script.Root(t)

@@ -12,7 +12,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/espresso-psi/espresso/internal/scene"
+	"github.com/espresso-psi/espresso/internal/testkit/scene"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/image/bmp"
 	"golang.org/x/image/tiff"
 
-	"github.com/espresso-psi/espresso/internal/iris/synth"
+	"github.com/espresso-psi/espresso/internal/testkit/drawneye"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 
@@ -45,7 +45,7 @@ func drawEye(ts *testscript.TestScript, neg bool, args []string) {
 	}
 	person, err := strconv.ParseUint(args[1], 10, 64)
 	ts.Check(err)
-	eye, kind := synth.Capture(person, uint64(len(args[0]))), args[len(args)-1]
+	eye, kind := drawneye.Capture(person, uint64(len(args[0]))), args[len(args)-1]
 	switch kind {
 	case "shut":
 		eye.Upper, eye.Lower = -0.4, 0.4

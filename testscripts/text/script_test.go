@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/espresso-psi/espresso/internal/fixture"
+	"github.com/espresso-psi/espresso/internal/testkit/fixture"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 

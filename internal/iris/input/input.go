@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/espresso-psi/espresso/internal/extract"
-	"github.com/espresso-psi/espresso/internal/fault"
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/internal/iris/overlay"
-	"github.com/espresso-psi/espresso/internal/picture"
-	"github.com/espresso-psi/espresso/internal/tool"
 	"github.com/espresso-psi/espresso/pkg/iris"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -86,7 +86,7 @@ func (o Options) readImage(in extract.Input, r io.Reader) (record.Record, error)
 		if in.Name == "stdin" {
 			return rec, fault.WithHint(refusal, "add --overlay DIR to see what was found")
 		}
-		return rec, fault.WithHint(refusal, "to see what was found: irisextract --overlay overlays "+tool.Quote(in.Name))
+		return rec, fault.WithHint(refusal, "to see what was found: irisextract --overlay overlays "+safetext.Quote(in.Name))
 	}
 	path, err := o.Overlays.Save(in.Name, capture.Overlay())
 	if err != nil {

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/espresso-psi/espresso/internal/atomicfile"
+	"github.com/espresso-psi/espresso/internal/base/atomicfile"
 )
 
 // An overlay's file says which input it shows, in a text chunk right after the

@@ -10,11 +10,11 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/iris/overlay"
 	"github.com/espresso-psi/espresso/internal/iris/segment"
-	"github.com/espresso-psi/espresso/internal/iris/synth"
+	"github.com/espresso-psi/espresso/internal/testkit/drawneye"
 )
 
 func TestDrawShowsBoundariesMaskAndStrip(t *testing.T) {
-	eye := synth.Capture(1, 1)
+	eye := drawneye.Capture(1, 1)
 	eye.Upper = 0.6
 	src := eye.Draw()
 	found, err := segment.Find(src)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/espresso-psi/espresso/internal/splitmix"
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
 )
 
 func randomPlane(random *splitmix.Stream) Plane {

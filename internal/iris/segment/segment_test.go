@@ -7,17 +7,17 @@ import (
 	"testing"
 
 	"github.com/espresso-psi/espresso/internal/iris/segment"
-	"github.com/espresso-psi/espresso/internal/iris/synth"
+	"github.com/espresso-psi/espresso/internal/testkit/drawneye"
 )
 
 // checkCircles allows the pupil 2% of the iris's radius, and the limbus 4%.
-func checkCircles(t *testing.T, img *image.Gray, want synth.Eye) *segment.Eye {
+func checkCircles(t *testing.T, img *image.Gray, want drawneye.Eye) *segment.Eye {
 	t.Helper()
 	got, err := segment.Find(img)
 	if err != nil {
 		t.Fatal(err)
 	}
-	miss := func(got segment.Contour, c synth.Circle) float64 {
+	miss := func(got segment.Contour, c drawneye.Circle) float64 {
 		return max(math.Hypot(got.X-c.X, got.Y-c.Y), math.Abs(got.R-c.R)) / want.Limbus.R
 	}
 	if miss(got.Pupil, want.Pupil) > 0.02 {
@@ -30,36 +30,36 @@ func checkCircles(t *testing.T, img *image.Gray, want synth.Eye) *segment.Eye {
 }
 
 func TestFindsKnownCircles(t *testing.T) {
-	for name, change := range map[string]func(e *synth.Eye){
-		"ordinary":       func(*synth.Eye) {},
-		"pinpoint pupil": func(e *synth.Eye) { e.Pupil.R, e.Glints = 0.18*e.Limbus.R, nil },
-		"dilated pupil":  func(e *synth.Eye) { e.Pupil.R = 0.72 * e.Limbus.R },
-		"pupil off centre": func(e *synth.Eye) {
+	for name, change := range map[string]func(e *drawneye.Eye){
+		"ordinary":       func(*drawneye.Eye) {},
+		"pinpoint pupil": func(e *drawneye.Eye) { e.Pupil.R, e.Glints = 0.18*e.Limbus.R, nil },
+		"dilated pupil":  func(e *drawneye.Eye) { e.Pupil.R = 0.72 * e.Limbus.R },
+		"pupil off centre": func(e *drawneye.Eye) {
 			e.Pupil.X = e.Limbus.X + 0.1*e.Limbus.R
 		},
-		"lid on the pupil": func(e *synth.Eye) { e.Upper = 0.7 * e.Pupil.R / e.Limbus.R },
-		"thick lashes":     func(e *synth.Eye) { e.Upper, e.Lashes = 0.6, 130 },
-		"noisy":            func(e *synth.Eye) { e.Noise = 25 },
-		"ring of lamps": func(e *synth.Eye) {
+		"lid on the pupil": func(e *drawneye.Eye) { e.Upper = 0.7 * e.Pupil.R / e.Limbus.R },
+		"thick lashes":     func(e *drawneye.Eye) { e.Upper, e.Lashes = 0.6, 130 },
+		"noisy":            func(e *drawneye.Eye) { e.Noise = 25 },
+		"ring of lamps": func(e *drawneye.Eye) {
 			e.Glints = nil
 			for i := range 8 {
 				sin, cos := math.Sincos(float64(i) * math.Pi / 4)
-				e.Glints = append(e.Glints, synth.Circle{X: e.Pupil.X + 18*cos, Y: e.Pupil.Y + 18*sin, R: 4.5})
+				e.Glints = append(e.Glints, drawneye.Circle{X: e.Pupil.X + 18*cos, Y: e.Pupil.Y + 18*sin, R: 4.5})
 			}
 		},
-		"lamps on the pupil's edge": func(e *synth.Eye) {
-			e.Glints = []synth.Circle{{X: e.Pupil.X - e.Pupil.R, Y: e.Pupil.Y, R: 9}, {X: e.Pupil.X + 0.8*e.Pupil.R, Y: e.Pupil.Y, R: 9}}
+		"lamps on the pupil's edge": func(e *drawneye.Eye) {
+			e.Glints = []drawneye.Circle{{X: e.Pupil.X - e.Pupil.R, Y: e.Pupil.Y, R: 9}, {X: e.Pupil.X + 0.8*e.Pupil.R, Y: e.Pupil.Y, R: 9}}
 		},
-		"glare from glasses": func(e *synth.Eye) {
-			e.Glints = append(e.Glints, synth.Circle{X: e.Limbus.X + 85, Y: e.Limbus.Y + 10, R: 26})
+		"glare from glasses": func(e *drawneye.Eye) {
+			e.Glints = append(e.Glints, drawneye.Circle{X: e.Limbus.X + 85, Y: e.Limbus.Y + 10, R: 26})
 		},
-		"small in the frame": func(e *synth.Eye) { *e = e.Framed(640, 480, 450, 150, 0.45) },
-		"filling the frame":  func(e *synth.Eye) { *e = e.Framed(320, 240, 160, 120, 1.35) },
-		"cut by the frame":   func(e *synth.Eye) { *e = e.Framed(320, 240, 65, 170, 1) },
+		"small in the frame": func(e *drawneye.Eye) { *e = e.Framed(640, 480, 450, 150, 0.45) },
+		"filling the frame":  func(e *drawneye.Eye) { *e = e.Framed(320, 240, 160, 120, 1.35) },
+		"cut by the frame":   func(e *drawneye.Eye) { *e = e.Framed(320, 240, 65, 170, 1) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			for person := range uint64(3) {
-				eye := synth.Capture(person, 1)
+				eye := drawneye.Capture(person, 1)
 				change(&eye)
 				checkCircles(t, eye.Draw(), eye)
 			}
@@ -69,13 +69,13 @@ func TestFindsKnownCircles(t *testing.T) {
 
 func TestFindsEyeInMegapixels(t *testing.T) {
 	for _, scale := range []float64{0.8, 4.5} {
-		eye := synth.Capture(1, 1).Framed(1600, 1200, 900, 560, scale)
+		eye := drawneye.Capture(1, 1).Framed(1600, 1200, 900, 560, scale)
 		checkCircles(t, eye.Draw(), eye)
 	}
 }
 
 func TestToneDoesNotMatter(t *testing.T) {
-	eye := synth.Capture(2, 1)
+	eye := drawneye.Capture(2, 1)
 	for name, curve := range map[string]func(v float64) float64{
 		"dark":     func(v float64) float64 { return v / 6 },
 		"hazy":     func(v float64) float64 { return 0.5 + v/5 },
@@ -93,16 +93,16 @@ func TestToneDoesNotMatter(t *testing.T) {
 }
 
 func TestSubImageCountsFromItsOwnCorner(t *testing.T) {
-	eye := synth.Capture(3, 1)
+	eye := drawneye.Capture(3, 1)
 	whole := eye.Framed(500, 400, eye.Limbus.X+100, eye.Limbus.Y+60, 1).Draw()
 	checkCircles(t, whole.SubImage(image.Rect(100, 60, 420, 340)).(*image.Gray), eye)
 }
 
 func TestMasksWhatIsNotIris(t *testing.T) {
-	eye := synth.Capture(4, 1)
+	eye := drawneye.Capture(4, 1)
 	eye.Upper, eye.Lower, eye.Lashes = 0.65, 0.7, 0
-	glint := synth.Circle{X: eye.Limbus.X - 65, Y: eye.Limbus.Y + 10, R: 7}
-	eye.Glints = []synth.Circle{glint}
+	glint := drawneye.Circle{X: eye.Limbus.X - 65, Y: eye.Limbus.Y + 10, R: 7}
+	eye.Glints = []drawneye.Circle{glint}
 	bare := eye.Draw()
 	eye.Lashes = 30
 	img := eye.Draw()
@@ -111,7 +111,7 @@ func TestMasksWhatIsNotIris(t *testing.T) {
 	counts, hidden := map[string]float64{}, map[string]float64{}
 	for i, v := range img.Pix {
 		x, y := float64(i%eye.Width), float64(i/eye.Width)
-		outside := func(c synth.Circle) float64 { return math.Hypot(x-c.X, y-c.Y) - c.R }
+		outside := func(c drawneye.Circle) float64 { return math.Hypot(x-c.X, y-c.Y) - c.R }
 		upper, lower := eye.Lids(x)
 		var part string
 		switch {
@@ -139,7 +139,7 @@ func TestMasksWhatIsNotIris(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	shut, noIris := synth.Capture(5, 1), synth.Capture(5, 1)
+	shut, noIris := drawneye.Capture(5, 1), drawneye.Capture(5, 1)
 	shut.Upper, shut.Lower = -0.4, 0.4
 	noIris.Limbus.R, noIris.Texture, noIris.Lashes = 700, 0, 0
 	for name, c := range map[string]struct {
@@ -151,7 +151,7 @@ func TestRefusals(t *testing.T) {
 		"empty":   {&image.Gray{}, segment.ErrNoEye},
 		"a line":  {image.NewGray(image.Rect(0, 0, 5000, 1)), segment.ErrNoEye},
 		"no iris": {noIris.Draw(), segment.ErrNoIris},
-		"distant": {synth.Capture(5, 1).Framed(320, 240, 160, 120, 0.26).Draw(), segment.ErrTooTiny},
+		"distant": {drawneye.Capture(5, 1).Framed(320, 240, 160, 120, 0.26).Draw(), segment.ErrTooTiny},
 	} {
 		if _, err := segment.Find(c.img); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
@@ -161,7 +161,7 @@ func TestRefusals(t *testing.T) {
 
 // Wherever the frame cuts an eye, it is refused or its pupil is where it was drawn.
 func TestEyeLeavingTheFrame(t *testing.T) {
-	eye := synth.Capture(6, 1).Framed(720, 640, 360, 320, 1)
+	eye := drawneye.Capture(6, 1).Framed(720, 640, 360, 320, 1)
 	whole, accepted := eye.Draw(), 0
 	for left := 10; left <= 400; left += 39 {
 		for top := 10; top <= 400; top += 39 {

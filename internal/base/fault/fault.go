@@ -1,0 +1,60 @@
+// Package fault attaches to an error the two things that a tool needs in order
+// to report it: what mends it, and whose fault it was.
+package fault
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+)
+
+type hinted struct {
+	error
+	hint string
+}
+
+func (h hinted) Unwrap() error { return h.error }
+func (h hinted) Hint() string  { return h.hint }
+
+// WithHint returns err with the text of its "hint:" line.
+func WithHint(err error, hint string) error {
+	if err == nil || hint == "" {
+		return err
+	}
+	return hinted{err, hint}
+}
+
+// Hint returns the outermost hint in err's chain, or "".
+func Hint(err error) string {
+	var h interface{ Hint() string }
+	if errors.As(err, &h) {
+		return h.Hint()
+	}
+	return ""
+}
+
+type remote struct{ error }
+
+func (r remote) Unwrap() error { return r.error }
+
+// Remote marks err as a failure of the peer or the network, not of local input.
+func Remote(err error) error {
+	if err == nil {
+		return nil
+	}
+	return remote{err}
+}
+
+// IsRemote reports whether err's chain was marked by Remote.
+func IsRemote(err error) bool {
+	_, ok := errors.AsType[remote](err)
+	return ok
+}
+
+// FileError returns err as "path: why", without the system call's name.
+func FileError(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && Hint(err) == "" {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}

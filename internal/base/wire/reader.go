@@ -1,0 +1,166 @@
+package wire
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
+)
+
+// A Reader reads one message. It hands on no byte that has not passed its check,
+// and never waits for input past the End frame.
+type Reader struct {
+	in      *bufio.Reader
+	noPings bool
+	started bool
+	sum     checksum
+	frame   []byte
+	data    []byte // the unread part of the current Data frame
+}
+
+// NewReader returns a Reader of the message that r starts with.
+func NewReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r)} }
+
+// NewRequestReader is NewReader for a message that may hold no pings, with which
+// a client could keep its place for ever.
+func NewRequestReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r), noPings: true} }
+
+// Starts reports whether in is at the start of a message.
+func Starts(in *bufio.Reader) bool {
+	start, _ := in.Peek(len(Magic))
+	return string(start) == Magic
+}
+
+func (r *Reader) readMagic() error {
+	for i := range len(Magic) {
+		c, err := r.in.ReadByte()
+		switch {
+		case errors.Is(err, io.EOF) && i == 0:
+			return ErrEmpty
+		case err != nil:
+			return cutOff(err)
+		case c != Magic[i]:
+			return ErrForeign
+		}
+	}
+	r.started = true
+	return nil
+}
+
+func cutOff(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return ErrCutOff
+	}
+	return err
+}
+
+func (r *Reader) readFrame() (Type, []byte, error) {
+	var h [headSize]byte
+	if _, err := io.ReadFull(r.in, h[:]); err != nil {
+		return 0, nil, cutOff(err)
+	}
+	t, length := Type(h[1]), binary.BigEndian.Uint32(h[8:])
+	if length > maxPayload || h != head(t, int(length)) || (length == 0) != (t == Ping || t == End) {
+		return 0, nil, ErrDamaged
+	}
+	r.frame = slices.Grow(r.frame[:0], int(length)+tailSize)[:length+tailSize]
+	if _, err := io.ReadFull(r.in, r.frame); err != nil {
+		return 0, nil, cutOff(err)
+	}
+	r.sum.add(h[:])
+	r.sum.add(r.frame[:length])
+	if [tailSize]byte(r.frame[length:]) != tail(r.sum) {
+		return 0, nil, ErrDamaged
+	}
+	return t, r.frame[:length], nil
+}
+
+// next returns the payload of the next frame but for pings, which must be of
+// type want. A Refuse frame is returned as a *Refusal.
+func (r *Reader) next(want Type) ([]byte, error) {
+	if !r.started {
+		if err := r.readMagic(); err != nil {
+			return nil, err
+		}
+	}
+	if len(r.data) > 0 {
+		return nil, errors.New("it holds more data than it declares")
+	}
+	for {
+		t, payload, err := r.readFrame()
+		switch {
+		case err != nil || t == want:
+			return payload, err
+		case t == Refuse:
+			refusal, err := safemsgpack.Unmarshal[Refusal](payload)
+			if err != nil {
+				return nil, fmt.Errorf("it holds a malformed refusal: %w", err)
+			}
+			return nil, &refusal
+		case t != Ping || r.noPings:
+			return nil, fmt.Errorf("it holds %s where %s belongs", t, want)
+		}
+	}
+}
+
+func (t Type) String() string {
+	names := [...]string{
+		Hello: "a request", Accept: "a response", Refuse: "a refusal", Data: "data", Ping: "a ping",
+		End: "its end", State: "a state file of psica-alice", Prepared: "a prepared file of psica-bob",
+	}
+	if t < Hello || t > Prepared {
+		return fmt.Sprintf("a frame of unknown type %d", byte(t))
+	}
+	return names[t]
+}
+
+// ReadMap reads a frame of type t, and decodes its map.
+func ReadMap[T any](r *Reader, t Type) (v T, err error) {
+	payload, err := r.next(t)
+	if err != nil {
+		return v, err
+	}
+	if v, err = safemsgpack.Unmarshal[T](payload); err != nil {
+		return v, fmt.Errorf("its header is malformed: %w", err)
+	}
+	return v, nil
+}
+
+// Read fills p from the data stream, or fails.
+func (r *Reader) Read(p []byte) (n int, err error) {
+	for n < len(p) && err == nil {
+		if len(r.data) == 0 {
+			r.data, err = r.next(Data)
+		}
+		copied := copy(p[n:], r.data)
+		n, r.data = n+copied, r.data[copied:]
+	}
+	return n, err
+}
+
+// Count reads a 32-bit number from the data stream.
+func (r *Reader) Count() (int, error) {
+	var b [4]byte
+	_, err := r.Read(b[:])
+	return int(binary.BigEndian.Uint32(b[:])), err
+}
+
+// Text reads a count and that many bytes from the data stream.
+func (r *Reader) Text() (string, error) {
+	n, err := r.Count()
+	if err != nil {
+		return "", err
+	}
+	b, err := safemsgpack.ReadN(r, n)
+	return string(b), err
+}
+
+// End reads the frame that ends the message.
+func (r *Reader) End() error {
+	_, err := r.next(End)
+	return err
+}

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package counters
+
+var addIf, subtract, differ = addIfGeneric, subtractGeneric, differGeneric

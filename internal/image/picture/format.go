@@ -1,0 +1,190 @@
+package picture
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	"image/gif"
+	"image/jpeg"
+	"image/png"
+	"io"
+	"strings"
+
+	"golang.org/x/image/tiff"
+	"golang.org/x/image/webp"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+)
+
+// HeadLength is the number of bytes that Sniff needs to tell every format.
+const HeadLength = 512
+
+// A format is a way to store an image. One that is only named, and not read, has
+// a hint in place of functions.
+type format struct {
+	name    string
+	matches func(head []byte) bool
+	hint    string
+
+	// scan takes exactly one file from the stream, and notes what its decoder does not report.
+	scan   func(*stream, *file)
+	config func(io.Reader) (image.Config, error)
+	decode func(io.Reader) (image.Image, error)
+}
+
+const (
+	convertHint = "convert it with ImageMagick: magick FILE out.png (convert, before version 7)"
+	heifHint    = "convert it with libheif: heif-convert FILE out.png"
+	rawHint     = "develop it with dcraw: dcraw -c -w FILE > out.ppm"
+	videoHint   = "ffmpeg -v error -i FILE -vf fps=1 -f image2pipe -c:v ppm - | imgfeat --features local --merge"
+)
+
+var formats = []format{
+	{name: "JPEG", matches: starts("\xff\xd8\xff"), scan: scanJPEG, config: jpeg.DecodeConfig, decode: jpeg.Decode},
+	{name: "PNG", matches: starts(pngMagic), scan: scanPNG, config: png.DecodeConfig, decode: png.Decode},
+	{name: "GIF", matches: starts("GIF87a", "GIF89a"), scan: scanGIF, config: gif.DecodeConfig, decode: decodeGIF},
+	{name: "WebP", matches: starts("RIFF????WEBP"), scan: scanWebP, config: webp.DecodeConfig, decode: decodeWebP},
+	{name: "a camera raw image", matches: starts("II*\x00????CR", "IIRO", "IIRS", "MMOR", "IIU\x00", "FUJIFILMCCD-RAW", "????ftypcrx "), hint: rawHint},
+	{name: "TIFF", matches: starts("II*\x00", "MM\x00*"), scan: scanTIFF, config: tiff.DecodeConfig, decode: tiff.Decode},
+	{name: "BMP", matches: starts("BM?????????????\x00\x00\x00"), scan: scanBMP, config: configBMP, decode: decodeBMP},
+	{name: "PNM", matches: isPNM, scan: scanPNM, config: configPNM, decode: decodePNM},
+
+	{name: "an AVIF image", matches: branded("avif", "avis"), hint: "convert it with libavif: avifdec FILE out.png"},
+	{name: "a HEIC image", matches: branded("heic", "heix", "heim", "heis", "hevc", "hevx", "mif1", "msf1"), hint: heifHint},
+	{name: "a JPEG XL image", matches: starts("\xff\x0a", "\x00\x00\x00\x0cJXL "), hint: "convert it with libjxl: djxl FILE out.png"},
+	{name: "a JPEG 2000 image", matches: starts("\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"), hint: convertHint},
+	{name: "a JPEG XR image", matches: starts("II\xbc\x01"), hint: convertHint},
+	{name: "a BigTIFF image", matches: starts("II+\x00", "MM\x00+"), hint: convertHint},
+	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
+	{name: "a GIMP image", matches: starts("gimp xcf "), hint: "convert it with ImageMagick: magick FILE -flatten out.png"},
+	{name: "an OpenEXR image", matches: starts("\x76\x2f\x31\x01"), hint: convertHint},
+	{name: "a Radiance image", matches: starts("#?RADIANCE\n", "#?RGBE\n"), hint: convertHint},
+	{name: "a QOI image", matches: starts("qoif\x00"), hint: convertHint},
+	{name: "a DDS image", matches: starts("DDS \x7c\x00"), hint: convertHint},
+	{name: "a PAM image", matches: starts("P7\nWIDTH"), hint: convertHint},
+	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
+	{name: "a DICOM image", matches: starts(strings.Repeat("?", 128) + "DICM"), hint: convertHint},
+	{name: "an SVG image", matches: isSVG, hint: "draw it with librsvg: rsvg-convert FILE > out.png"},
+}
+
+// others are what people take for images.
+var others = []format{
+	{name: "a PDF document", matches: starts("%PDF-"), hint: "take its images out with Poppler: pdfimages -png FILE out"},
+	{name: "sound", matches: starts("ID3", "fLaC", "RIFF????WAVE", "????ftypM4A "), hint: "see the audio recipe in man imgfeat"},
+	{name: "a video", matches: starts("????ftyp", "\x1a\x45\xdf\xa3", "RIFF????AVI ", "FLV\x01", "\x00\x00\x01\xba", "YUV4MPEG2"), hint: videoHint},
+	{name: "a compressed file or an archive", matches: starts("PK\x03\x04", "\x1f\x8b", "\x28\xb5\x2f\xfd", "\xfd7zXZ"), hint: "unpack it first"},
+}
+
+// starts matches a head that begins with any of the patterns, in which ? is any byte.
+func starts(patterns ...string) func([]byte) bool {
+	return func(head []byte) bool {
+		for _, pattern := range patterns {
+			i := 0
+			for i < len(pattern) && i < len(head) && (pattern[i] == '?' || pattern[i] == head[i]) {
+				i++
+			}
+			if i == len(pattern) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+// branded matches an ISO base media file that lists any of the brands.
+func branded(brands ...string) func([]byte) bool {
+	return func(head []byte) bool {
+		if !starts("\x00\x00\x00?ftyp")(head) {
+			return false
+		}
+		box := head[:min(int(head[3]), len(head))]
+		for at := 8; at < len(box); at += 4 {
+			if starts(brands...)(box[at:]) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+func isSVG(head []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("<")) && bytes.Contains(head, []byte("<svg"))
+}
+
+func find(among []format, head []byte) *format {
+	for i := range among {
+		if among[i].matches(head) {
+			return &among[i]
+		}
+	}
+	return nil
+}
+
+// Sniff reports whether head is the start of an image, in a format that Decode
+// either reads or names in its error.
+func Sniff(head []byte) bool { return find(formats, head) != nil }
+
+// Identify returns nil if head is the start of an image that Decode reads, and
+// otherwise says what it is.
+func Identify(head []byte) error {
+	_, err := identify(head)
+	return err
+}
+
+// identify returns the format to read head with, or says what it is instead.
+func identify(head []byte) (*format, error) {
+	f := find(formats, head)
+	switch {
+	case f != nil && f.decode != nil:
+		return f, nil
+	case f != nil:
+		return nil, f.unread()
+	case len(head) == 0:
+		return nil, errors.New("it is empty")
+	}
+	if f = find(others, head); f != nil {
+		return nil, fault.WithHint(fmt.Errorf("it is %s, not an image", f.name), f.hint)
+	}
+	return nil, errors.New("it is not a JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image")
+}
+
+func (f *format) unread() error {
+	return fault.WithHint(fmt.Errorf("it is %s, a format that is not read", f.name), f.hint)
+}
+
+// A file is the bytes of one image, and what a scan of them found.
+type file struct {
+	format      *format
+	data        []byte
+	orientation orientation
+	frames      int   // 0 stands for 1
+	scratch     int64 // the bytes for each pixel that the decoder needs besides its result
+}
+
+func (f *file) reader() io.Reader { return bytes.NewReader(f.data) }
+
+// An unsupported is a valid feature of a format that is not read.
+type unsupported string
+
+func (u unsupported) Error() string { return string(u) }
+
+// explain rewords a decoder's error.
+func (f *file) explain(err error) error {
+	why := err.Error()
+	if at := strings.LastIndex(why, ": "); at >= 0 {
+		why = why[at+2:]
+	}
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+		return fmt.Errorf("the %s image is cut off", f.format.name)
+	case is[unsupported](err), is[jpeg.UnsupportedError](err), is[png.UnsupportedError](err), is[tiff.UnsupportedError](err):
+		return fault.WithHint(fmt.Errorf("it is a kind of %s that is not read (%s)", f.format.name, why), convertHint)
+	}
+	return fmt.Errorf("the %s image is damaged (%s)", f.format.name, why)
+}
+
+func is[E error](err error) bool {
+	_, ok := errors.AsType[E](err)
+	return ok
+}

@@ -1,0 +1,49 @@
+package transport
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+)
+
+// exitGrace is how long a command has to end once its pipes are closed.
+const exitGrace = 2 * time.Second
+
+// A Command is a connection to a shell command's stdin and stdout. Its stderr is
+// the tool's own, so that ssh can be heard.
+type Command struct {
+	io.Reader
+	io.Writer
+	close func() error
+}
+
+// Exec starts a command line in the system's shell.
+func Exec(line string) (*Command, error) {
+	cmd := shell(line)
+	cmd.Stderr = os.Stderr
+	stdin, err1 := cmd.StdinPipe()
+	stdout, err2 := cmd.StdoutPipe()
+	err := errors.Join(err1, err2)
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		return nil, fault.Remote(fmt.Errorf("cannot start the command: %w", err))
+	}
+	return &Command{stdout, stdin, sync.OnceValue(func() error {
+		_, _ = stdin.Close(), stdout.Close()
+		kill := time.AfterFunc(exitGrace, func() { _ = cmd.Process.Kill() })
+		if err := cmd.Wait(); kill.Stop() {
+			return err
+		}
+		return nil
+	})}, nil
+}
+
+// Close ends the command, and returns its failure if it ended by itself with one.
+func (c *Command) Close() error { return c.close() }

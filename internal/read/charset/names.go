@@ -1,0 +1,110 @@
+package charset
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+)
+
+// An Encoding is a way to write text as bytes. The zero value is none in
+// particular. Encodings compare with ==.
+type Encoding struct {
+	name  string
+	codec codec
+}
+
+type codec interface{ NewDecoder() *encoding.Decoder }
+
+var (
+	utf8Encoding = Encoding{name: "utf-8"}
+	raw          = Encoding{name: "bytes"}
+)
+
+func (e Encoding) String() string { return e.name }
+
+func (e Encoding) singleByte() bool {
+	_, ok := e.codec.(*charmap.Charmap)
+	return ok
+}
+
+// Lookup finds an encoding by any of the names that browsers, iconv and Python use.
+func Lookup(name string) (Encoding, error) {
+	name = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), "_", "-")
+	plain := strings.ReplaceAll(name, "-", "")
+	for _, e := range []Encoding{utf8Encoding, raw, utf16Either, utf32Either, utf16LE, utf16BE, utf32LE, utf32BE,
+		{"cp437", charmap.CodePage437}, {"cp850", charmap.CodePage850}, {"cp852", charmap.CodePage852}} {
+		if short := strings.ReplaceAll(e.name, "-", ""); plain == short || strings.Replace(plain, "ibm", "cp", 1) == short {
+			return e, nil
+		}
+	}
+	alias := map[string]string{
+		"utf8sig": "utf-8", "cp932": "sjis", "shiftjis": "sjis", "cp936": "gbk", "cp949": "euc-kr", "uhc": "euc-kr", "euckr": "euc-kr",
+		"eucjp": "euc-jp", "cp950": "big5", "cp874": "tis-620", "macroman": "mac", "latin9": "l9",
+	}
+	for _, label := range []string{alias[plain], name, plain} {
+		// The index gives one decoder of nothing for encodings that browsers ban.
+		if c, err := htmlindex.Get(label); err == nil && c != encoding.Replacement {
+			switch canonical, _ := htmlindex.Name(c); canonical {
+			case "utf-8", "utf-16le", "utf-16be":
+				return Lookup(canonical)
+			case "gbk": // whose decoder here lacks the four-byte forms of its superset
+				c, err = htmlindex.Get("gb18030")
+				return Encoding{canonical, c}, err
+			default:
+				return Encoding{canonical, c}, nil
+			}
+		}
+	}
+	return Encoding{}, errors.New("no such encoding; the usual ones are utf-8, utf-16, windows-1250 to windows-1258, shift_jis, gbk, big5 and euc-kr")
+}
+
+// Flag returns the --encoding flag, which FromFlag reads.
+func Flag() cli.Flag {
+	return &cli.StringFlag{Name: "encoding", DefaultText: "detected", Usage: "read text as `ENCODING`, such as utf-8, utf-16le, windows-1252 or shift_jis"}
+}
+
+// FromFlag returns the encoding that a command line names, if any.
+func FromFlag(c *cli.Context) (Encoding, error) {
+	if !c.IsSet("encoding") {
+		return Encoding{}, nil
+	}
+	e, err := Lookup(c.String("encoding"))
+	if err != nil {
+		return e, tool.Usagef("--encoding %q: %w", c.String("encoding"), err)
+	}
+	return e, nil
+}
+
+// IsBytes reports whether e is "bytes", which leaves the input undecoded.
+func (e Encoding) IsBytes() bool { return e == raw }
+
+// declaration returns the legacy encoding that HTML or XML says it has, if any.
+func declaration(head []byte) Encoding {
+	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) {
+		return Encoding{}
+	}
+	for tag := range strings.SplitSeq(strings.ToLower(string(head)), "<") {
+		tag, _, _ = strings.Cut(tag, ">")
+		key := "charset"
+		if strings.HasPrefix(tag, "?xml") {
+			key = "encoding"
+		} else if !strings.HasPrefix(tag, "meta") {
+			continue
+		}
+		_, value, _ := strings.Cut(tag, key)
+		for label := range strings.FieldsFuncSeq(value, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`="';/?`, r) }) {
+			if e, err := Lookup(label); err == nil && e.codec != nil && !e.wide() {
+				return e
+			}
+			break
+		}
+	}
+	return Encoding{}
+}

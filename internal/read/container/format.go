@@ -1,0 +1,118 @@
+package container
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/richardlehane/mscfb"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+)
+
+// A Format is a kind of file, as its first bytes show it.
+type Format struct {
+	Name string // with its article, to follow "it is"
+	Hint string // what to do with one that a tool cannot read
+}
+
+// The formats that callers tell apart.
+var (
+	// Unknown has no signature. It is text, or else binary data.
+	Unknown = Format{}
+	PDF     = Format{"a PDF", "documents go to trigram"}
+	Zip     = Format{"a zip archive", "unpack it, and give the folder"}
+
+	compound = Format{"an old Microsoft Office file", "save it as DOCX, XLSX or PDF"}
+)
+
+// Refusal is the error for a file of this format where a tool cannot read it.
+func (f Format) Refusal() error {
+	return fault.WithHint(fmt.Errorf("it is %s, which this tool does not read", f.Name), f.Hint)
+}
+
+const (
+	forImages   = "images go to imgfeat; for the text in one, run OCR first, such as: tesseract FILE - | trigram"
+	forArchives = "unpack it, and give the folder"
+)
+
+// In a signature, ? stands for any byte. Each is one that no text starts with.
+var signatures = []struct {
+	at    int
+	magic string
+	Format
+}{
+	{0, "%PDF-", PDF},
+	{0, "PK\x03\x04", Zip},
+	{0, "PK\x05\x06", Zip},
+	{0, "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", compound},
+	{0, "\xf7\x02\x01\x83", Format{"a DVI file", "convert it: dvipdf FILE"}},
+	{0, "AT&TFORM", Format{"a DjVu document", "convert it: djvutxt FILE"}},
+	{0, "\xffWPC", Format{"a WordPerfect document", "save it as DOCX, ODT or PDF"}},
+	{0, "\x89PNG\r\n", Format{"a PNG image", forImages}},
+	{0, "\xff\xd8\xff", Format{"a JPEG image", forImages}},
+	{0, "GIF87a", Format{"a GIF image", forImages}},
+	{0, "GIF89a", Format{"a GIF image", forImages}},
+	{0, "II*\x00", Format{"a TIFF image", forImages}},
+	{0, "MM\x00*", Format{"a TIFF image", forImages}},
+	{0, "RIFF????WEBP", Format{"a WebP image", forImages}},
+	{0, "BZh?1AY&SY", Format{"bzip2 data", "pipe it in: bzip2 -dc FILE"}},
+	{0, "\xfd7zXZ\x00", Format{"xz data", "pipe it in: xz -dc FILE"}},
+	{0, "\x04\x22\x4d\x18", Format{"LZ4 data", "pipe it in: lz4 -dc FILE"}},
+	{0, "7z\xbc\xaf\x27\x1c", Format{"a 7-Zip archive", forArchives}},
+	{0, "Rar!\x1a\x07", Format{"a RAR archive", forArchives}},
+	{257, "ustar\x00", Format{"a tar archive", forArchives}},
+	{257, "ustar  \x00", Format{"a tar archive", forArchives}},
+	{0, "\x7fELF", Format{"a binary program", ""}},
+	{0, "SQLite format 3\x00", Format{"an SQLite database", "export the table as CSV"}},
+	{0, "PAR1\x15", Format{"a Parquet table", "export it as CSV"}},
+	{0, "BAM\x01", Format{"a BAM alignment", "pipe it in: samtools fastq FILE"}},
+	{1, "\xa8espresso", Format{"a file of espresso records", "give it to minhash, jaccard, psica-alice or psica-bob"}},
+}
+
+func identify(head []byte) Format {
+	for _, s := range signatures {
+		matches := len(head) >= s.at+len(s.magic)
+		for i := 0; matches && i < len(s.magic); i++ {
+			matches = s.magic[i] == '?' || s.magic[i] == head[s.at+i]
+		}
+		if matches {
+			return s.Format
+		}
+	}
+	// Viewers allow a kilobyte of anything before a PDF, and servers put it there.
+	if at := bytes.Index(head, []byte("%PDF-")); at > 0 && at < 1024 &&
+		(head[at-1] <= ' ' || head[at-1] >= 0x80) && bytes.Contains(head[at:min(at+128, len(head))], []byte(" 0 obj")) {
+		return PDF
+	}
+	return Unknown
+}
+
+// Refusal is the error for a file whose Format a tool cannot read.
+func (f *File) Refusal() error {
+	if f.Format != compound {
+		return f.Format.Refusal()
+	}
+	whole, err := f.Whole()
+	if err != nil {
+		return err
+	}
+	if streams, err := mscfb.New(whole); err == nil {
+		for _, stream := range streams.File {
+			switch name := strings.ToLower(stream.Name); {
+			case len(stream.Path) > 0: // part of an embedded object
+			case name == "encryptedpackage":
+				return ErrLocked
+			case name == "worddocument":
+				return Format{"an old Word document (.doc)", "save it as DOCX or PDF, such as with: soffice --convert-to docx FILE"}.Refusal()
+			case name == "workbook", name == "book":
+				return Format{"an old Excel workbook (.xls)", "save it as XLSX or CSV, such as with: soffice --convert-to xlsx FILE"}.Refusal()
+			}
+		}
+	}
+	return Format{"an old Word (.doc), Excel (.xls) or other Microsoft Office file", compound.Hint}.Refusal()
+}
+
+// ErrLocked is the error for a file that is encrypted.
+var ErrLocked = fault.WithHint(errors.New("it is locked with a password"), "open it with its password, and save a copy that has none")

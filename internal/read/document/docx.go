@@ -1,0 +1,99 @@
+package document
+
+import (
+	"io"
+	"slices"
+
+	"github.com/espresso-psi/espresso/internal/read/office"
+)
+
+// fromDOCX reads the body, then the notes, diagrams, headers and footers: what
+// would print, with tracked changes accepted.
+func fromDOCX(w io.Writer, a *office.Archive, warn func(string)) error {
+	links, err := a.Links(a.Main)
+	if err != nil {
+		return err
+	}
+	parts := []string{a.Main}
+	for _, kind := range []string{"footnotes", "endnotes", "diagramData", "header", "footer"} {
+		start := len(parts)
+		for _, link := range links {
+			if link.Type == kind && a.Has(link.Part) {
+				parts = append(parts, link.Part)
+			}
+		}
+		slices.Sort(parts[start:])
+	}
+	d := docx{page: page{body: flow{out: w}}}
+	for _, part := range slices.Compact(parts) {
+		if err := a.Walk(part, d.visit); err != nil {
+			return err
+		}
+	}
+	if d.foreign {
+		warn("part of it is an embedded file, which is not read; open it in a word processor and save it again")
+	}
+	return d.body.close()
+}
+
+type docx struct {
+	page
+	inText, hidden bool
+	foreign        bool
+	// A text box is saved twice, as a Choice and a Fallback. chosen holds, for each
+	// open AlternateContent, how many texts had been read when it opened.
+	texts  int
+	chosen []int
+}
+
+func (d *docx) visit(t *office.Token) error {
+	switch t.Kind {
+	case office.Open:
+		return d.open(t)
+	case office.Text:
+		if d.inText && !d.hidden {
+			d.texts++
+			d.flow().write(t.Text)
+		}
+	case office.Close:
+		switch d.inText = false; string(t.Name) {
+		case "p":
+			d.endParagraph()
+		case "r", "pPr":
+			d.hidden = false
+		case "AlternateContent":
+			d.chosen = d.chosen[:max(len(d.chosen)-1, 0)]
+		}
+	}
+	return d.body.err
+}
+
+func (d *docx) open(t *office.Token) error {
+	switch string(t.Name) {
+	case "t":
+		d.inText = true
+	case "p":
+		d.paragraphs++
+	case "tab", "ptab", "sym":
+		d.flow().gap()
+	case "br", "cr":
+		d.flow().lineBreak()
+	case "noBreakHyphen":
+		d.flow().write([]byte("-"))
+	case "softHyphen":
+		d.flow().write([]byte("\u00ad"))
+	case "vanish":
+		d.hidden = !slices.Contains([]string{"0", "false", "off"}, t.Attr("val"))
+	case "altChunk":
+		d.foreign = true
+	case "del", "moveFrom", "rPrChange", "rt", "tabs":
+		return office.Skip
+	case "AlternateContent":
+		d.chosen = append(d.chosen, d.texts)
+	case "Choice", "Fallback":
+		if n := len(d.chosen); n > 0 && d.texts > d.chosen[n-1] {
+			return office.Skip
+		}
+	}
+	return nil
+}

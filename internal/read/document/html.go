@@ -1,0 +1,89 @@
+package document
+
+import (
+	"errors"
+	"io"
+
+	"golang.org/x/net/html"
+	"golang.org/x/net/html/atom"
+
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/markup"
+)
+
+// fromHTML reads the text that a browser would show in the page. It builds no
+// tree, so a page of any length or depth streams through.
+func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64) error {
+	z := html.NewTokenizer(r)
+	z.SetMaxBuf(int(min(maxPiece, 1<<30)))
+	z.AllowCDATA(format != markup.HTML)
+	p := webPage{flow: flow{out: w}, xml: format == markup.XML}
+	for p.err == nil {
+		switch kind := z.Next(); kind {
+		case html.ErrorToken:
+			if errors.Is(z.Err(), html.ErrBufferExceeded) {
+				return container.Exceeded("a piece of its markup is longer than", maxPiece, "max-line")
+			}
+			if !errors.Is(z.Err(), io.EOF) {
+				return z.Err()
+			}
+			return p.close()
+		case html.TextToken:
+			if p.unseen == 0 {
+				p.write(z.Text())
+			}
+		case html.StartTagToken, html.EndTagToken, html.SelfClosingTagToken:
+			// XHTML, often served as HTML, has <title/> and <script/> with no end tag.
+			if p.xml || kind == html.SelfClosingTagToken {
+				z.NextIsNotRawText()
+			}
+			name, _ := z.TagName()
+			p.tag(kind, name)
+		}
+	}
+	return p.err
+}
+
+type webPage struct {
+	flow
+	xml bool
+	// While in an element that is not shown, hiding is that element and unseen is
+	// how many like it are open.
+	hiding atom.Atom
+	unseen int
+}
+
+func (p *webPage) tag(kind html.TokenType, name []byte) {
+	element := atom.Lookup(name)
+	if p.unseen > 0 {
+		switch {
+		case p.hiding == atom.Rt && (element == atom.Ruby || element == atom.Rb), p.hiding == atom.Rp && (element == atom.Ruby || element == atom.Rt):
+			p.unseen = 0 // their end tags may be left out
+		case element == p.hiding && kind == html.StartTagToken:
+			p.unseen++
+			return
+		case element == p.hiding && kind == html.EndTagToken:
+			p.unseen--
+			return
+		default:
+			return
+		}
+	}
+	switch element {
+	case atom.Title, atom.Script, atom.Style, atom.Template, atom.Noscript, atom.Noframes, atom.Noembed, atom.Iframe,
+		atom.Rt, atom.Rp, atom.Annotation, atom.AnnotationXml, atom.Desc:
+		if p.xml && element != atom.Script && element != atom.Style {
+			p.gap()
+		} else if kind == html.StartTagToken {
+			p.hiding, p.unseen = element, 1
+		}
+	case atom.Br:
+		p.lineBreak()
+	case atom.A, atom.Abbr, atom.Acronym, atom.B, atom.Bdi, atom.Bdo, atom.Big, atom.Cite, atom.Code, atom.Data, atom.Del, atom.Dfn, atom.Em,
+		atom.Font, atom.I, atom.Ins, atom.Kbd, atom.Mark, atom.Nobr, atom.Q, atom.Rb, atom.Ruby, atom.S, atom.Samp, atom.Small, atom.Span,
+		atom.Strike, atom.Strong, atom.Sub, atom.Sup, atom.Time, atom.Tt, atom.U, atom.Var, atom.Wbr:
+		// These may start or end within a word.
+	default:
+		p.gap()
+	}
+}

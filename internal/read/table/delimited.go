@@ -1,0 +1,143 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+)
+
+const maxCells = 1 << 20
+
+// A parser splits lines into cells as RFC 4180 says, and copes with the files that
+// do not. encoding/csv knows no lone CR, and with lazy quotes lets one stray quote
+// swallow the rest of a file unremarked.
+type parser struct {
+	lines     *lines
+	separator byte // 0 in a table of one column; a space stands for any run of blanks
+	declared  bool // by a first line of sep=
+
+	text  []byte // the row's cells, end to end
+	ends  []int
+	cells [][]byte
+	stray int // cells so far with text after their closing quote
+}
+
+// each visits the rows, each with the number of its first line.
+func (p *parser) each(visit func(row) error) error {
+	for line, ok := p.lines.next(); ok; line, ok = p.lines.next() {
+		if p.declared && p.lines.number == 1 {
+			continue
+		}
+		number := p.lines.number
+		if err := p.split(line); err != nil {
+			return err
+		}
+		if err := visit(row{p.cells, number}); err != nil {
+			return err
+		}
+	}
+	return p.lines.err()
+}
+
+func (p *parser) split(line []byte) (err error) {
+	p.text, p.ends, p.cells = p.text[:0], p.ends[:0], p.cells[:0]
+	if p.separator == ' ' {
+		line = bytes.Trim(line, " \t")
+	}
+	if len(line) > maxCells && bytes.Count(line, []byte{p.separator}) > maxCells {
+		return fmt.Errorf("line %d has over a million cells: it is not a table, or has lost its line ends", p.lines.number)
+	}
+	if bytes.IndexByte(line, '"') < 0 {
+		for more := true; more; {
+			var cell []byte
+			cell, line, more = p.cut(line)
+			p.cells = append(p.cells, cell)
+		}
+		return nil
+	}
+	for more := true; more; p.ends = append(p.ends, len(p.text)) {
+		if line, more, err = p.appendCell(line); err != nil {
+			return err
+		}
+	}
+	start := 0
+	for _, end := range p.ends {
+		p.cells, start = append(p.cells, unwrap(p.text[start:end])), end
+	}
+	return nil
+}
+
+func (p *parser) cut(line []byte) (cell, rest []byte, more bool) {
+	at := bytes.IndexByte(line, p.separator) // no text holds a NUL
+	if p.separator == ' ' {
+		at = bytes.IndexAny(line, " \t")
+	}
+	if at < 0 {
+		return line, nil, false
+	}
+	if rest = line[at+1:]; p.separator == ' ' {
+		rest = bytes.TrimLeft(rest, " \t")
+	}
+	return line[:at], rest, true
+}
+
+// appendCell adds to p.text the cell that line starts with, which may run on
+// through later lines.
+func (p *parser) appendCell(line []byte) (rest []byte, more bool, err error) {
+	start, first := len(p.text), p.lines.number
+	if quoted, ok := bytes.CutPrefix(bytes.TrimLeft(line, " "), []byte{'"'}); ok {
+		if rest, err = p.appendQuoted(quoted); err != nil {
+			return nil, false, err
+		}
+		var after []byte
+		if after, rest, more = p.cut(rest); len(bytes.TrimSpace(after)) == 0 {
+			return rest, more, nil
+		}
+		if p.stray++; p.lines.number != first {
+			return nil, false, p.unclosed(first)
+		}
+		// The quotes are part of the value, as in: "Big" Joe Turner
+		p.text = p.text[:start]
+	}
+	cell, rest, more := p.cut(line)
+	p.text = append(p.text, cell...)
+	return rest, more, nil
+}
+
+// appendQuoted adds what comes before the closing quote, and returns what follows it.
+func (p *parser) appendQuoted(line []byte) ([]byte, error) {
+	for first := p.lines.number; ; {
+		before, after, closed := bytes.Cut(line, []byte{'"'})
+		p.text = append(p.text, before...)
+		switch {
+		case closed && len(after) > 0 && after[0] == '"':
+			p.text, line = append(p.text, '"'), after[1:]
+		case closed:
+			return after, nil
+		case int64(len(p.text)) > p.lines.limit:
+			return nil, p.lines.tooLong(first)
+		default:
+			p.text = append(p.text, '\n')
+			var ok bool
+			if line, ok = p.lines.next(); !ok && p.lines.err() != nil {
+				return nil, p.lines.err()
+			} else if !ok {
+				return nil, p.unclosed(first)
+			}
+		}
+	}
+}
+
+func (p *parser) unclosed(line int) error {
+	return fault.WithHint(fmt.Errorf("the quote that opens on line %d is not properly closed, or the file is cut off", line),
+		`a cell with a quote in it must be quoted, and that quote doubled: "5"" disk"`)
+}
+
+// unwrap reads ="007", with which exporters keep a spreadsheet from taking 007 for 7.
+func unwrap(cell []byte) []byte {
+	if len(cell) >= 3 && cell[0] == '=' && cell[1] == '"' && bytes.IndexByte(cell[2:], '"') == len(cell)-3 {
+		return cell[2 : len(cell)-1]
+	}
+	return cell
+}
