@@ -21,10 +21,10 @@ func main() {
 			"compare its whole sets, with `--threshold 0.025`. `pdq` is Meta's 256-bit hash, which finds copies of the whole " +
 			"picture; with it, an input may also be a list of such hashes.",
 		Flags: append([]cli.Flag{
-			&cli.StringFlag{
-				Name: "features", Value: features.HSV, Action: tool.OneOf("features", features.HSV, features.Local, features.PDQ),
+			tool.OneOf(&cli.StringFlag{
+				Name: "features", Value: features.HSV,
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
-			},
+			}, features.HSV, features.Local, features.PDQ),
 			picture.MaxPixelsFlag(),
 			extract.MergeFlag(),
 		}, extract.Flags()...),

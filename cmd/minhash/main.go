@@ -24,8 +24,8 @@ their sets' Jaccard index, at a cost that no longer depends on the sets' sizes. 
 		Flags: append([]cli.Flag{
 			&cli.IntFlag{Name: "k", Value: 100, Action: tool.Between("k", 1, record.MaxLength), Usage: "keep `K` values; the estimate's standard error is at most 0.5/√K"},
 			&cli.Uint64Flag{Name: "seed", DefaultText: "zero", Usage: "choose the hash functions by the number `S`"},
-			&cli.StringFlag{Name: "scheme", Value: "multi", Action: tool.OneOf("scheme", "multi", "fast", "bottom"), Usage: "how to draw the values: `SCHEME` is multi, fast or bottom"},
-			&cli.IntFlag{Name: "bits", Action: tool.Between("bits", 1, 8), Usage: "keep `B` bits of each value, from 1 to 8; with 4, a private search of a large collection is hundreds of times quicker"},
+			tool.OneOf(&cli.StringFlag{Name: "scheme", Value: "multi", Usage: "how to draw the values: `SCHEME` is multi, fast or bottom"}, "multi", "fast", "bottom"),
+			&cli.IntFlag{Name: "bits", Action: tool.Between("bits", 1, 8), Usage: "keep `B` bits of each value, from 1 to 8; with 4, a private search of a large collection costs far less"},
 		}, recordio.Flags()...),
 		Sections: []tool.Section{{Title: "Schemes", Text: "`multi`" + ` hashes each item K times. It is the default, and quick enough for documents.
 

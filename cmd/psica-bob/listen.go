@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/base/bytesize"
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
@@ -82,7 +83,7 @@ func listenAddress(c *cli.Context) (*net.TCPAddr, error) {
 func serverConfig(c *cli.Context) (config server.Config, allowed pinnedtls.Peers, err error) {
 	config = server.Config{
 		Timeout: transport.DefaultTimeout, MaxConcurrent: c.Int("max-concurrent"), Once: c.Bool("once"),
-		Rate: *c.Generic("max-queries").(*server.Rate), PrepareMemory: int64(*c.Generic("prepare-memory").(*tool.Size)),
+		Rate: *c.Generic("max-queries").(*server.Rate), PrepareMemory: int64(*c.Generic("prepare-memory").(*bytesize.Size)),
 		Log: server.Log(c.String("log")), Warn: tool.Warn,
 	}
 	if c.IsSet("timeout") {

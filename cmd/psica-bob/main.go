@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/base/bytesize"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/server"
 	"github.com/espresso-psi/espresso/internal/link/transport"
@@ -56,7 +57,7 @@ func flags() []cli.Flag {
 		&cli.DurationFlag{Name: "timeout", Action: tool.NotNegative("timeout"), DefaultText: transport.DefaultTimeout.String() + " when listening, else none", Usage: "drop a peer that is silent, or only trickles, for `DURATION`"},
 		&cli.StringFlag{Name: "log", Usage: "add a JSON line for each query to `FILE`"},
 		&cli.StringFlag{Name: "shard", Usage: "serve part `I/N` of the collection: every Nth record from the Ith, counting from 1"},
-		&cli.GenericFlag{Name: "prepare-memory", Value: new(tool.Size(256 << 20)), Usage: "when idle, make fresh keys and tags for the next query in at most `SIZE` of memory; 0 turns this off"},
+		&cli.GenericFlag{Name: "prepare-memory", Value: new(bytesize.Size(256 << 20)), Usage: "when idle, make fresh keys and tags for the next query in at most `SIZE` of memory; 0 turns this off"},
 		&cli.BoolFlag{Name: "prepare", Usage: "write keys and tags to -o, to be served later; this is quicker, but lets Alice link her queries"},
 		tool.OutputFlag(),
 		&cli.IntFlag{Name: "sample", Action: tool.AtLeast("sample", 1), Usage: "prepare vectors for queries that sample `K` positions"},

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/espresso-psi/espresso/internal/testkit/need"
 	"github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/internal/testkit/scene"
 	"github.com/espresso-psi/espresso/pkg/imgfeat"
@@ -70,11 +71,8 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestPublicImages(t *testing.T) {
-	dir := filepath.Join("..", "..", "..", "shared", "data", "images")
+	dir := need.Data(t, "images")
 	paths := slices.DeleteFunc(recordtest.Must(filepath.Glob(filepath.Join(dir, "*", "*.*"))), func(p string) bool { return strings.HasSuffix(p, ".tsv") })
-	if len(paths) == 0 {
-		t.Skip("the public measuring data is absent")
-	}
 	twins := strings.NewReplacer("basi", "basn", ".lossless.webp", ".png", "-16bit.tiff", ".png", ".tiff", ".png", ".bmp", ".png")
 	for _, f := range all {
 		digests := map[string]string{}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/espresso-psi/espresso/internal/testkit/need"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 
@@ -42,8 +43,8 @@ func TestCommands(t *testing.T) {
 	root, bin := script.Root(t), script.Build(t, "", tools...)
 	// run starts in a copy of the examples, or in the folder above it.
 	run := func(t *testing.T, dir, commands string) string {
-		if _, err := exec.LookPath("ssh-keygen"); err != nil && strings.Contains(commands, "ssh-keygen") {
-			t.Skip("ssh-keygen is absent")
+		if strings.Contains(commands, "ssh-keygen") {
+			need.Program(t, "ssh-keygen")
 		}
 		home := t.TempDir()
 		must(0, os.CopyFS(filepath.Join(home, "examples"), os.DirFS(filepath.Join(root, "examples"))))
@@ -92,9 +93,7 @@ func checkCompletions(t *testing.T, bin string) {
 		"zsh":  {`_arguments() { print -l -- $@ }; eval "$(minhash --generate zsh)" | grep -o '(multi.*'`, "(multi fast bottom)"},
 	} {
 		t.Run(shell, func(t *testing.T) {
-			if _, err := exec.LookPath(shell); err != nil {
-				t.Skip(shell, "is absent")
-			}
+			need.Program(t, shell)
 			line := c.line
 			for _, tool := range tools {
 				line += "; " + tool + " --generate " + shell + " | " + shell + " -n"

@@ -14,10 +14,10 @@ import (
 func Flags() []cli.Flag {
 	return []cli.Flag{
 		tool.OutputFlag(),
-		&cli.StringFlag{
-			Name: "format", DefaultText: "msgpack, or a summary on a terminal", Action: tool.OneOf("format", "msgpack", "json"),
+		tool.OneOf(&cli.StringFlag{
+			Name: "format", DefaultText: "msgpack, or a summary on a terminal",
 			Usage: "how to write records: `FORMAT` is msgpack or json",
-		},
+		}, "msgpack", "json"),
 	}
 }
 

@@ -31,10 +31,10 @@ func Flags() []cli.Flag {
 		&cli.Float64Flag{Name: "threshold", Usage: "keep rows with jaccard at least `T`, or distance at most T; if none passes, the exit status is 1"},
 		&cli.IntFlag{Name: "top", Action: tool.AtLeast("top", 1), Usage: "keep the best `N` rows for each a, the best first"},
 		&cli.StringFlag{Name: "fields", Usage: "print only the fields in `LIST`, such as b,jaccard"},
-		&cli.StringFlag{
-			Name: "format", DefaultText: "tsv, or a table on a terminal", Action: tool.OneOf("format", "tsv", "csv", "json", "msgpack"),
+		tool.OneOf(&cli.StringFlag{
+			Name: "format", DefaultText: "tsv, or a table on a terminal",
 			Usage: "how to print rows: `FORMAT` is tsv, csv, json or msgpack",
-		},
+		}, "tsv", "csv", "json", "msgpack"),
 		&cli.BoolFlag{Name: "no-header", Usage: "leave out the line of field names"},
 		tool.OutputFlag(),
 		&cli.StringFlag{Name: "plot", Usage: "also draw the rows in the SVG `FILE`: a heat map of many against many, or ranked bars for one against many"},

@@ -6,27 +6,9 @@ import (
 	"strings"
 )
 
-func (t Tool) generate(what string) (string, error) {
-	switch what {
-	case "man":
-		return t.manual(), nil
-	case "bash":
-		return t.bash(), nil
-	case "zsh":
-		return t.zsh(), nil
-	case "fish":
-		return t.fish(), nil
-	}
-	return "", Usagef("--generate %q: must be one of man, bash, zsh, fish", what)
-}
-
-// choices returns the values that an option's usage lists as "ARG is a, b or c".
-func (o option) choices() string {
-	m := regexp.MustCompile(regexp.QuoteMeta(o.argument) + ` is (\w+(?:, \w+)*) or (\w+)`).FindStringSubmatch(o.usage)
-	if m == nil {
-		return ""
-	}
-	return strings.ReplaceAll(m[1], ",", "") + " " + m[2]
+// generate returns the manual page or the completions that --generate names.
+func (t Tool) generate(what string) string {
+	return map[string]func() string{"man": t.manual, "bash": t.bash, "zsh": t.zsh, "fish": t.fish}[what]()
 }
 
 func (o option) takesPath() bool {
@@ -47,7 +29,7 @@ func (t Tool) bash() string {
 		case o.takesPath():
 			cases = append(cases, fmt.Sprintf("\t%s) return ;;\n", pattern))
 		case o.argument != "":
-			cases = append(cases, fmt.Sprintf("\t%s) words='%s' ;;\n", pattern, o.choices()))
+			cases = append(cases, fmt.Sprintf("\t%s) words='%s' ;;\n", pattern, strings.Join(o.choices, " ")))
 		}
 	}
 	return fmt.Sprintf(`_espresso_%[1]s() {
@@ -73,7 +55,7 @@ func (t Tool) zsh() string {
 		case o.takesPath():
 			argument = ":" + label + ":_files"
 		case o.argument != "":
-			argument = ":" + label + ":(" + o.choices() + ")"
+			argument = ":" + label + ":(" + strings.Join(o.choices, " ") + ")"
 		}
 		for _, n := range o.names {
 			fmt.Fprintf(&b, "\t'%s%s[%s]%s' \\\n", repeat, n, o.brief(), argument)
@@ -97,7 +79,7 @@ func (t Tool) fish() string {
 		case o.takesPath():
 			b.WriteString(" -r")
 		case o.argument != "":
-			fmt.Fprintf(&b, " -x -a '%s'", o.choices())
+			fmt.Fprintf(&b, " -x -a '%s'", strings.Join(o.choices, " "))
 		}
 		fmt.Fprintf(&b, " -d '%s'\n", o.brief())
 	}

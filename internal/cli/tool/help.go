@@ -14,6 +14,7 @@ type option struct {
 	argument string   // "" if it takes none
 	usage    string
 	repeats  bool
+	choices  []string
 }
 
 func (t Tool) options() []option {
@@ -22,6 +23,9 @@ func (t Tool) options() []option {
 		f := flag.(cli.DocGenerationFlag)
 		o := option{usage: f.GetUsage()}
 		_, o.repeats = flag.(*cli.StringSliceFlag)
+		if c, ok := flag.(choiceFlag); ok {
+			o.choices = c.choices
+		}
 		for _, n := range f.Names() {
 			o.names = append(o.names, dashed(n))
 		}

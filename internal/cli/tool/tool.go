@@ -91,7 +91,9 @@ func (t Tool) run(args []string) error {
 	t.Flags = append(t.Flags,
 		&cli.BoolFlag{Name: "help", Aliases: []string{"h"}, Usage: "print a summary of the options"},
 		&cli.BoolFlag{Name: "version", Usage: "print the version, and the arithmetic path that this processor takes"},
-		&cli.StringFlag{Name: "generate", Usage: "print the tool's manual page or shell completions: `WHAT` is man, bash, zsh or fish"},
+		OneOf(&cli.StringFlag{
+			Name: "generate", Usage: "print the tool's manual page or shell completions: `WHAT` is man, bash, zsh or fish",
+		}, "man", "bash", "zsh", "fish"),
 	)
 	args, err := flagsFirst(t.Flags, args)
 	if err != nil {
@@ -122,7 +124,7 @@ func (t Tool) run(args []string) error {
 	return t.act(c)
 }
 
-func (t Tool) act(c *cli.Context) (err error) {
+func (t Tool) act(c *cli.Context) error {
 	var text string
 	switch {
 	case c.Bool("help"):
@@ -130,13 +132,11 @@ func (t Tool) act(c *cli.Context) (err error) {
 	case c.Bool("version"):
 		text = fmt.Sprintf("%s (espresso) %s, %s/%s, arithmetic: %s\n", t.Name, Version, runtime.GOOS, runtime.GOARCH, cpupath.Path())
 	case c.IsSet("generate"):
-		if text, err = t.generate(c.String("generate")); err != nil {
-			return err
-		}
+		text = t.generate(c.String("generate"))
 	default:
 		return t.Run(c)
 	}
-	_, err = os.Stdout.WriteString(text)
+	_, err := os.Stdout.WriteString(text)
 	return err
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/espresso-psi/espresso/internal/image/picture"
+	"github.com/espresso-psi/espresso/internal/testkit/need"
 	"github.com/espresso-psi/espresso/internal/testkit/scene"
 )
 
@@ -78,10 +79,10 @@ func TestAgainstTheSlowWay(t *testing.T) {
 }
 
 func TestMetasPublishedHashes(t *testing.T) {
-	dir := filepath.Join("..", "..", "..", "..", "shared", "data", "images", "pdq")
+	dir := need.Data(t, "images", "pdq")
 	table, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
 	if err != nil {
-		t.Skip("the public measuring data is absent")
+		t.Fatal(err)
 	}
 	for row := range slices.Chunk(strings.Fields(string(table))[2:], 2) {
 		f := must(os.Open(filepath.Join(dir, row[0])))

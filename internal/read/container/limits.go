@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/base/bytesize"
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
@@ -33,7 +34,7 @@ const (
 // Flags returns the flags that LimitsFrom reads.
 func Flags() []cli.Flag {
 	size := func(name, byDefault, usage string) cli.Flag {
-		return &cli.GenericFlag{Name: name, Value: new(tool.Size), DefaultText: byDefault, Usage: usage, Action: func(c *cli.Context, _ any) error {
+		return &cli.GenericFlag{Name: name, Value: new(bytesize.Size), DefaultText: byDefault, Usage: usage, Action: func(c *cli.Context, _ any) error {
 			if sizeOf(c, name) == 0 {
 				return tool.Usagef("--%s: must be more than 0", name)
 			}
@@ -41,10 +42,10 @@ func Flags() []cli.Flag {
 		}}
 	}
 	return []cli.Flag{
-		size("max-size", tool.Size(defaultSize).String(), "refuse a file larger than `SIZE`"),
-		size("max-unpacked", fmt.Sprintf("%v, or %d times its packed size if that is more", tool.Size(freeUnpacked), defaultRatio),
+		size("max-size", bytesize.Size(defaultSize).String(), "refuse a file larger than `SIZE`"),
+		size("max-unpacked", fmt.Sprintf("%v, or %d times its packed size if that is more", bytesize.Size(freeUnpacked), defaultRatio),
 			"refuse a file that unpacks to more than `SIZE`"),
-		size("max-line", tool.Size(defaultPiece).String(), "refuse a row of a list, or a piece of markup, longer than `SIZE`"),
+		size("max-line", bytesize.Size(defaultPiece).String(), "refuse a row of a list, or a piece of markup, longer than `SIZE`"),
 		&cli.IntFlag{Name: "max-depth", Value: defaultDepth, Action: tool.Between("max-depth", 1, 1000), Usage: "refuse more than `N` layers of compression"},
 	}
 }
@@ -54,15 +55,15 @@ func LimitsFrom(c *cli.Context) Limits {
 	return Limits{Size: sizeOf(c, "max-size"), Unpacked: sizeOf(c, "max-unpacked"), Piece: sizeOf(c, "max-line"), Depth: c.Int("max-depth")}
 }
 
-func sizeOf(c *cli.Context, flag string) int64 { return int64(*c.Generic(flag).(*tool.Size)) }
+func sizeOf(c *cli.Context, flag string) int64 { return int64(*c.Generic(flag).(*bytesize.Size)) }
 
 // Exceeded returns the error for passing a limit, with the flag that raises it.
 func Exceeded(what string, limit int64, flag string) error {
 	if limit > 1<<20 && limit%(1<<10) != 0 {
 		limit &^= 1<<20 - 1
 	}
-	return fault.WithHint(fmt.Errorf("%s the limit of %v", what, tool.Size(limit)),
-		fmt.Sprintf("if you trust the file, raise the limit: --%s %v", flag, tool.Size(min(limit, 1<<56)*16)))
+	return fault.WithHint(fmt.Errorf("%s the limit of %v", what, bytesize.Size(limit)),
+		fmt.Sprintf("if you trust the file, raise the limit: --%s %v", flag, bytesize.Size(min(limit, 1<<56)*16)))
 }
 
 // checkUnpacked judges n unpacked bytes, which came of so many packed ones.

@@ -8,10 +8,10 @@
 //	signal NAME HUP|TERM      signal that Bob
 //	await NAME REGEXP         wait until his stderr matches
 //	ended NAME N              wait until he exits, which must be with N
+//	need WHAT...              skip unless each is there, or with CI=true fail: a program, data or sshd
 //
-// $ROOT is the repository. The condition [data] holds if the public measuring
-// data lies beside it, and $DATA is then its folder; [sshd] and [ipv6] hold where
-// those can be used.
+// $ROOT is the repository. $DATA is the folder of the public measuring data, which
+// lies beside it. The condition [ipv6] holds where that can be used.
 package script
 
 import (
@@ -27,6 +27,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/espresso-psi/espresso/internal/testkit/need"
 )
 
 // A Command is a script command.
@@ -69,6 +71,7 @@ func Run(t *testing.T, tools []string, extra map[string]Command, variables ...st
 	data := filepath.Join(root, "..", "shared", "data")
 	cache := t.TempDir() // shared by the scripts, so that what is slow to start does so once
 	commands := map[string]Command{"run": run, "exits": exits, "serve": serve, "signal": signal, "await": await, "ended": ended}
+	commands["need"] = needs
 	maps.Copy(commands, extra)
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
@@ -78,28 +81,46 @@ func Run(t *testing.T, tools []string, extra map[string]Command, variables ...st
 			env.Setenv("PATH", bin+string(filepath.ListSeparator)+env.Getenv("PATH"))
 			env.Vars = append(append(env.Vars, "ROOT="+root, "DATA="+data, "XDG_CACHE_HOME="+cache), variables...)
 			env.Values[bobsKey{}] = &bobs{bin: bin, byName: map[string]*bob{}}
+			env.Values[testKey{}] = env.T()
 			return nil
 		},
-		Condition: func(name string) (bool, error) { return holds(name, data) },
+		Condition: holds,
 	})
 }
 
-func holds(condition, data string) (bool, error) {
+func holds(condition string) (bool, error) {
+	if condition != "ipv6" {
+		return false, fmt.Errorf("unknown condition %q", condition)
+	}
+	l, err := net.Listen("tcp", "[::1]:0")
+	return err == nil && l.Close() == nil, nil
+}
+
+func needs(ts *testscript.TestScript, _ bool, wanted []string) {
 	exists := func(path string) bool {
 		_, err := os.Stat(path)
 		return err == nil
 	}
-	switch condition {
-	case "data":
-		return exists(data), nil
-	case "sshd": // as root it needs the folder that its package's service makes
-		return exists("/usr/sbin/sshd") && (os.Getuid() != 0 || exists("/run/sshd")), nil
-	case "ipv6":
-		l, err := net.Listen("tcp", "[::1]:0")
-		return err == nil && l.Close() == nil, nil
+	for _, what := range wanted {
+		_, err := exec.LookPath(what)
+		present := err == nil
+		switch what {
+		case "data":
+			what, present = "the public measuring data", exists(ts.Getenv("DATA"))
+		case "sshd": // as root it needs the folder that its package's service makes
+			present = exists("/usr/sbin/sshd") && (os.Getuid() != 0 || exists("/run/sshd"))
+		}
+		switch {
+		case present:
+		case need.Strict():
+			ts.Fatalf("%s is absent, and with CI=true no test may skip", what)
+		default:
+			ts.Value(testKey{}).(testscript.T).Skip(what + " is absent")
+		}
 	}
-	return false, fmt.Errorf("unknown condition %q", condition)
 }
+
+type testKey struct{}
 
 // FreePort returns a loopback port on which nothing listens.
 func FreePort() (string, error) {
