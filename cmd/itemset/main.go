@@ -9,7 +9,6 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/cli/extract"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
-	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/items"
 	"github.com/espresso-psi/espresso/internal/read/table"
@@ -32,7 +31,7 @@ XLSX or JSON Lines. Items are trimmed, normalised by NFKC and case-folded. Any f
 			&cli.StringFlag{Name: "separator", DefaultText: "detected", Usage: "split rows at `CHAR`, or at the word tab or space"},
 			&cli.BoolFlag{Name: "header", Usage: "with columns chosen by number, leave out the table's first row"},
 			&cli.BoolFlag{Name: "no-header", Usage: "with columns chosen by number, take every row"},
-			charset.Flag(),
+			extract.EncodingFlag(),
 			extract.MergeFlag(),
 		}, extract.Flags(), container.Flags()),
 		Sections: []tool.Section{{Title: "Tables", Text: `
@@ -112,6 +111,6 @@ func tableOptions(c *cli.Context) (o table.Options, err error) {
 		}
 		o.Separator = separator[0]
 	}
-	o.Encoding, err = charset.FromFlag(c)
+	o.Encoding, err = extract.Encoding(c)
 	return o, err
 }

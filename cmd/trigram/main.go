@@ -13,7 +13,6 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/cli/extract"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
-	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/document"
 	"github.com/espresso-psi/espresso/pkg/ngram"
@@ -32,7 +31,7 @@ and plain text, and with ` + "`--dna`" + ` FASTA and FASTQ. Any of them may be i
 			&cli.BoolFlag{Name: "words", Usage: "take runs of words, which tell long documents apart far better"},
 			&cli.BoolFlag{Name: "dna", Usage: "take k-mers from FASTA or FASTQ"},
 			&cli.BoolFlag{Name: "plain", Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like"},
-			charset.Flag(),
+			extract.EncodingFlag(),
 			extract.MergeFlag(),
 		}, extract.Flags(), container.Flags()),
 		Sections: []tool.Section{{Title: "Documents", Text: `
@@ -63,7 +62,7 @@ func run(c *cli.Context) error {
 	if err := tool.Exclusive(c, "dna", "plain"); err != nil {
 		return err
 	}
-	encoding, err := charset.FromFlag(c)
+	encoding, err := extract.Encoding(c)
 	if err != nil {
 		return err
 	}

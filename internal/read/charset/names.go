@@ -5,12 +5,9 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/urfave/cli/v2"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-
-	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 // An Encoding is a way to write text as bytes. The zero value is none in
@@ -63,23 +60,6 @@ func Lookup(name string) (Encoding, error) {
 		}
 	}
 	return Encoding{}, errors.New("no such encoding; the usual ones are utf-8, utf-16, windows-1250 to windows-1258, shift_jis, gbk, big5 and euc-kr")
-}
-
-// Flag returns the --encoding flag, which FromFlag reads.
-func Flag() cli.Flag {
-	return &cli.StringFlag{Name: "encoding", DefaultText: "detected", Usage: "read text as `ENCODING`, such as utf-8, utf-16le, windows-1252 or shift_jis"}
-}
-
-// FromFlag returns the encoding that a command line names, if any.
-func FromFlag(c *cli.Context) (Encoding, error) {
-	if !c.IsSet("encoding") {
-		return Encoding{}, nil
-	}
-	e, err := Lookup(c.String("encoding"))
-	if err != nil {
-		return e, tool.Usagef("--encoding %q: %w", c.String("encoding"), err)
-	}
-	return e, nil
 }
 
 // IsBytes reports whether e is "bytes", which leaves the input undecoded.
