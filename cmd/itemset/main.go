@@ -33,7 +33,7 @@ XLSX or JSON Lines. Items are trimmed, normalised by NFKC and case-folded. Any f
 			&cli.BoolFlag{Name: "no-header", Usage: "with columns chosen by number, take every row"},
 			extract.EncodingFlag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), container.Flags()),
+		}, extract.Flags(), extract.LimitFlags()),
 		Sections: []tool.Section{{Title: "Tables", Text: `
 The format, the encoding, the separator and the header are told from the content. Titles above the header, blank rows and
 blank cells are passed over. An unsure guess is said on stderr, with the option that settles it. A table given with no
@@ -66,7 +66,7 @@ func run(c *cli.Context) error {
 		return tool.Usagef("--encoding bytes: needs --exact")
 	}
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
-		file, err := container.Open(in.File, container.LimitsFrom(c))
+		file, err := container.Open(in.File, extract.Limits(c))
 		if err != nil {
 			return nil, err
 		}

@@ -33,7 +33,7 @@ and plain text, and with ` + "`--dna`" + ` FASTA and FASTQ. Any of them may be i
 			&cli.BoolFlag{Name: "plain", Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like"},
 			extract.EncodingFlag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), container.Flags()),
+		}, extract.Flags(), extract.LimitFlags()),
 		Sections: []tool.Section{{Title: "Documents", Text: `
 A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
 count; comments, deleted text, scripts and styles do not. A scan with no text, a locked file and a format that is not listed
@@ -78,7 +78,7 @@ func run(c *cli.Context) error {
 	}
 	var advice sync.Once
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
-		file, err := container.Open(in.File, container.LimitsFrom(c))
+		file, err := container.Open(in.File, extract.Limits(c))
 		if err != nil {
 			return nil, err
 		}

@@ -1,5 +1,5 @@
-// Package fault attaches to an error the two things that a tool needs in order
-// to report it: what mends it, and whose fault it was.
+// Package fault attaches to an error what a tool needs in order to act on it:
+// what mends it, whose fault it was, and whether a converter could help.
 package fault
 
 import (
@@ -48,6 +48,25 @@ func Remote(err error) error {
 // IsRemote reports whether err's chain was marked by Remote.
 func IsRemote(err error) bool {
 	_, ok := errors.AsType[remote](err)
+	return ok
+}
+
+type unsupported struct{ error }
+
+func (u unsupported) Unwrap() error { return u.error }
+
+// Unsupported marks err as the refusal of a sound file in a form that is not
+// read, which another program could convert. Damage and passed limits are not.
+func Unsupported(err error) error {
+	if err == nil {
+		return nil
+	}
+	return unsupported{err}
+}
+
+// IsUnsupported reports whether err's chain was marked by Unsupported.
+func IsUnsupported(err error) bool {
+	_, ok := errors.AsType[unsupported](err)
 	return ok
 }
 

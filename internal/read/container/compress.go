@@ -100,7 +100,7 @@ type frames struct {
 
 func openZstd(f *File) (io.Reader, error) {
 	// The window is allocated as soon as a header asks for it.
-	window := min(max(f.Limits.Unpacked, freeUnpacked), 1<<31)
+	window := min(max(f.Limits.Unpacked, FreeUnpacked), 1<<31)
 	z, err := zstd.NewReader(f.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 	if err != nil {
 		return nil, explain("zstd", err)

@@ -33,7 +33,12 @@ type File struct {
 // Open reads the start of r. The caller must Close the File, which leaves r open.
 func Open(r io.Reader, limits Limits) (*File, error) {
 	f := &File{maxHeld: cmp.Or(limits.Size, defaultHeld), inPlace: section(r)}
-	f.Limits = Limits{cmp.Or(limits.Size, defaultSize), limits.Unpacked, cmp.Or(limits.Depth, defaultDepth), cmp.Or(limits.Piece, defaultPiece)}
+	f.Limits = Limits{
+		Size:     cmp.Or(limits.Size, DefaultSize),
+		Unpacked: limits.Unpacked,
+		Depth:    cmp.Or(limits.Depth, DefaultDepth),
+		Piece:    cmp.Or(limits.Piece, DefaultPiece),
+	}
 	f.stored = &meter{r: r, check: f.checkSize}
 	if f.inPlace != nil {
 		if err := f.checkSize(f.inPlace.Size()); err != nil {

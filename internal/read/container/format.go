@@ -29,7 +29,7 @@ var (
 
 // Refusal is the error for a file of this format where a tool cannot read it.
 func (f Format) Refusal() error {
-	return fault.WithHint(fmt.Errorf("it is %s, which this tool does not read", f.Name), f.Hint)
+	return fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, which this tool does not read", f.Name), f.Hint))
 }
 
 const (
