@@ -25,7 +25,7 @@ func main() {
 				Name: "features", Value: features.HSV,
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
 			}, features.HSV, features.Local, features.PDQ),
-			picture.MaxPixelsFlag(),
+			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 			extract.MergeFlag(),
 		}, extract.Flags()...),
 		Sections: sections,

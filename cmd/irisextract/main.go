@@ -28,7 +28,7 @@ func main() {
 			&cli.Float64Flag{Name: "min-usable", Value: iris.DefaultMinUsable, Usage: "refuse an iris if less than this `SHARE` of it, from 0 to 1, is usable"},
 			&cli.StringFlag{Name: "layout", Usage: "read text files as a code and then a mask, each of `RINGSxANGLESxBITS` digits"},
 			&cli.BoolFlag{Name: "invert-mask", Usage: "with --layout, take 1 in the mask for a hidden bit, not a valid one"},
-			picture.MaxPixelsFlag(),
+			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 		}, extract.Flags()...),
 		Sections: sections,
 		Examples: examples,

@@ -14,12 +14,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
-	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 // DefaultMaxPixels admits the photos of a 200-megapixel phone.
@@ -27,19 +24,6 @@ const DefaultMaxPixels = 250_000_000
 
 // maxSide keeps the sums of a Filter within their integers.
 const maxSide = 1 << 18
-
-// MaxPixelsFlag returns the --max-pixels flag.
-func MaxPixelsFlag() cli.Flag {
-	return &cli.Int64Flag{
-		Name: "max-pixels", Value: DefaultMaxPixels, Usage: "refuse an image of more than `N` pixels, before decoding it",
-		Action: func(_ *cli.Context, n int64) error {
-			if n < 1 {
-				return tool.Usagef("--max-pixels %d: must be at least 1", n)
-			}
-			return nil
-		},
-	}
-}
 
 // A Picture is a decoded image.
 type Picture struct {
