@@ -23,7 +23,8 @@ func main() {
 		About: `Writes one set for each file: an item for each line of a list, or with ` + "`--column`" + ` for each row of a table in CSV, TSV,
 XLSX or JSON Lines. Items are trimmed, normalised by NFKC and case-folded. Any file may be inside gzip or zstd.`,
 		Flags: slices.Concat([]cli.Flag{
-			&cli.StringSliceFlag{Name: "column", KeepSpace: true, Usage: "take the column `C`: a name in any letter case, or a number from 1; repeat it for a compound key"},
+			repeated{&cli.StringSliceFlag{Name: "column",
+				Usage: "take the column `C`: a name in any letter case, or a number from 1; repeat it for a compound key"}},
 			&cli.BoolFlag{Name: "exact", Usage: "keep each value as it is, with its case and its spaces"},
 			&cli.BoolFlag{Name: "digits", Usage: "keep only the digits of each value, as for telephone numbers"},
 			&cli.BoolFlag{Name: "lines", Usage: "take each whole line as an item, though the file looks like a table"},
@@ -90,17 +91,17 @@ func tableOptions(c *cli.Context) (o table.Options, err error) {
 	if err := tool.Needs(c, "column", "separator", "header", "no-header"); err != nil {
 		return o, err
 	}
-	o = table.Options{Columns: c.StringSlice("column"), Lines: c.Bool("lines"), Sheet: c.String("sheet")}
+	o = table.Options{Columns: *c.Generic("column").(*values), Commas: true, Lines: c.Bool("lines"), Sheet: c.String("sheet")}
 	if c.Bool("header") {
 		o.Header = table.HasHeader
 	} else if c.Bool("no-header") {
 		o.Header = table.NoHeader
 	}
 	for _, column := range o.Columns {
-		if strings.TrimSpace(column) == "" {
+		if strings.TrimSpace(strings.ReplaceAll(column, ",", "")) == "" {
 			return o, tool.Usagef("--column: needs a name, or a number from 1")
 		}
-		if o.Header == table.NoHeader && strings.Trim(column, "0123456789") != "" {
+		if o.Header == table.NoHeader && strings.Trim(column, "0123456789, ") != "" {
 			return o, tool.Usagef("--column %q: with --no-header, a column has only its number", column)
 		}
 	}

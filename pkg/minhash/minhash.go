@@ -67,10 +67,14 @@ func Derive(ctx context.Context, r record.Record, to record.Form) (record.Record
 		}
 		sketch = &record.Sketch{Scheme: to.Scheme, K: to.Length, Seed: to.Seed, Size: r.Set.Len(), Values: values}
 	}
+	// The items tell how many columns their key has, and a sketch must be told.
+	derived := record.Record{Name: r.Name, Recipe: r.Recipe, Columns: r.KeyColumns()}
 	if to.Bits() > 0 {
-		return record.Record{Name: r.Name, Recipe: r.Recipe, Vector: cut(sketch, to.Bits())}, nil
+		derived.Vector = cut(sketch, to.Bits())
+	} else {
+		derived.Sketch = sketch
 	}
-	return record.Record{Name: r.Name, Recipe: r.Recipe, Sketch: sketch}, nil
+	return derived, nil
 }
 
 // cut keeps a few bits of a hash of each value: a minimum's own high bits are

@@ -97,16 +97,25 @@ func (f Form) validateVector() error {
 	case f.Scheme == "" && f.Ring == 0 && f.Step == 0:
 		return nil
 	case f.Scheme == "":
-		if f.Ring < 1 || f.Step < 1 || f.Length%f.Ring != 0 || f.Ring%f.Step != 0 {
-			return fmt.Errorf("its rotation layout, rings of %d in steps of %d, does not divide its length of %d", f.Ring, f.Step, f.Length)
-		}
-		return nil
+		return f.validateRotation()
 	case f.Scheme != Multi && f.Scheme != Fast:
 		return fmt.Errorf("a b-bit sketch needs the scheme multi or fast, not %q", f.Scheme)
 	case f.Alphabet != 1<<f.Bits():
 		return fmt.Errorf("a b-bit sketch cannot have an alphabet of %d", f.Alphabet)
 	}
 	return f.only(Form{Length: f.Length, Scheme: f.Scheme, Seed: f.Seed, Alphabet: f.Alphabet})
+}
+
+func (f Form) validateRotation() error {
+	switch {
+	case f.Ring < 1 || f.Step < 1:
+		return fmt.Errorf("its rotation has a ring of %d and a step of %d, and both must be at least 1", f.Ring, f.Step)
+	case f.Length%f.Ring != 0:
+		return fmt.Errorf("its rotation ring of %d does not divide its length of %d", f.Ring, f.Length)
+	case f.Ring%f.Step != 0:
+		return fmt.Errorf("its rotation step of %d does not divide its ring of %d", f.Step, f.Ring)
+	}
+	return nil
 }
 
 // only checks that f sets no parameter beyond those in allowed.

@@ -68,6 +68,7 @@ type fields struct {
 	version      int
 	name, recipe string
 	kind         Kind
+	columns      int
 	set          *Set
 	sketch       Sketch
 	vector       Vector
@@ -84,7 +85,7 @@ func (r *Reader) readMap() (Record, error) {
 	case f.version == 0:
 		return Record{}, fmt.Errorf(`it has no "espresso" key: %w`, ErrNotRecords)
 	}
-	rec := Record{Name: f.name, Recipe: f.recipe}
+	rec := Record{Name: f.name, Recipe: f.recipe, Columns: f.columns}
 	switch sketch, vector := f.sketch, f.vector; f.kind {
 	case KindSet:
 		if rec.Set = f.set; f.set == nil {
@@ -147,6 +148,8 @@ func (r *Reader) readField(f *fields, key string) (err error) {
 	case "recipe":
 		err = readText(r, &r.recipe)
 		f.recipe = r.recipe
+	case "key_columns":
+		return r.readInt(&f.columns)
 	case "items":
 		f.set, err = r.readItems()
 	case "scheme":

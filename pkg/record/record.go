@@ -34,6 +34,10 @@ type Record struct {
 	Set    *Set
 	Sketch *Sketch
 	Vector *Vector
+
+	// Columns is the number of columns in the key of the table that the record was
+	// made from, or 0 if that is not stated. Ask [Record.KeyColumns] for it.
+	Columns int
 }
 
 // A Scheme is a way to draw a MinHash sketch from a set.
@@ -124,6 +128,9 @@ func (r Record) Size() int {
 func (r Record) Validate() error {
 	if r.Set != nil && r.Sketch != nil || r.Vector != nil && r.Kind() != KindVector {
 		return errors.New("it is of more than one kind")
+	}
+	if r.Columns < 0 || r.Columns > MaxLength {
+		return fmt.Errorf("key_columns is %d, not from 1 to %d", r.Columns, MaxLength)
 	}
 	f := r.Form()
 	if err := f.Validate(); err != nil {

@@ -155,7 +155,10 @@ func TestBadRecordsNameTheirFault(t *testing.T) {
 		"300 is out of range":      of("vector", "alphabet", 2, "symbols", []int{300}),
 		"mask has length 1":        of("vector", "alphabet", 2, "symbols", []byte{0, 1}, "mask", []byte{1}),
 		"does not divide":          of("vector", "alphabet", 2, "symbols", []byte{0, 1, 1}, "rotation", map[string]int{"ring": 2, "step": 1}),
-		"nest more than":           append([]byte("\x81\xa1x"), bytes.Repeat([]byte{0x91}, 1<<20)...),
+		"step of 3 does not divide its ring of 4": of("vector", "alphabet", 2, "symbols", []byte{0, 1, 1, 0},
+			"rotation", map[string]int{"ring": 4, "step": 3}),
+		"key_columns is": of("set", "items", []string{"a"}, "key_columns", 1<<21),
+		"nest more than": append([]byte("\x81\xa1x"), bytes.Repeat([]byte{0x91}, 1<<20)...),
 	} {
 		if _, err := decode(stream); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want an error with %q, got %v", want, err)

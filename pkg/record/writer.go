@@ -36,6 +36,7 @@ type stored struct {
 	Kind       Kind            `msgpack:"kind"`
 	Name       string          `msgpack:"name"`
 	Recipe     string          `msgpack:"recipe"`
+	Columns    int             `msgpack:"key_columns,omitempty"`
 	Items      *storedItems    `msgpack:"items,omitempty"`
 	Scheme     Scheme          `msgpack:"scheme,omitempty"`
 	K          int             `msgpack:"k,omitempty"`
@@ -62,12 +63,13 @@ func (w *Writer) Write(r Record) error {
 	if err := r.Validate(); err != nil {
 		return fmt.Errorf("%s: %w", r.Name, err)
 	}
-	s := stored{Version: version, Kind: r.Kind(), Name: safetext.UTF8(r.Name), Recipe: r.Recipe}
+	s := stored{Version: version, Kind: r.Kind(), Name: safetext.UTF8(r.Name), Recipe: r.Recipe, Columns: r.Columns}
 	switch {
 	case r.Set != nil:
 		s.Items = &storedItems{r.Set, w.out}
 	case r.Sketch != nil:
-		s.Scheme, s.K, s.Seed, s.Size, s.Values = r.Sketch.Scheme, r.Sketch.K, &r.Sketch.Seed, r.Sketch.Size, r.Sketch.Values
+		k := r.Sketch
+		s.Scheme, s.K, s.Seed, s.Size, s.Values = k.Scheme, k.K, &k.Seed, k.Size, k.Values
 	default:
 		s.setVector(r.Vector)
 	}

@@ -18,6 +18,7 @@ type jsonRecord struct {
 	Kind         record.Kind   `json:"kind"`
 	Name         string        `json:"name"`
 	Recipe       string        `json:"recipe"`
+	Columns      int           `json:"key_columns,omitempty"`
 	ItemEncoding string        `json:"item_encoding,omitempty"`
 	Items        []string      `json:"items,omitempty"`
 	Scheme       record.Scheme `json:"scheme,omitempty"`
@@ -42,7 +43,7 @@ type jsonRotation struct {
 
 func writeJSON(w io.Writer, r record.Record) error {
 	f := r.Form()
-	j := jsonRecord{Version: 1, Kind: f.Kind, Name: safetext.UTF8(r.Name), Recipe: r.Recipe}
+	j := jsonRecord{Version: 1, Kind: f.Kind, Name: safetext.UTF8(r.Name), Recipe: r.Recipe, Columns: r.Columns}
 	if f.Scheme != "" {
 		j.Scheme, j.Seed, j.Size = f.Scheme, &f.Seed, r.Size()
 	}

@@ -29,8 +29,8 @@ func Unify(ctx context.Context, collections ...[]record.Record) error {
 			}
 		}
 	}
-	if !mixed {
-		return nil
+	if err := checkKeys(collections); err != nil || !mixed {
+		return err
 	}
 	for _, records := range collections {
 		err := parallel.Chunks(ctx, len(records), 16, func(lo, hi int) (err error) {
@@ -44,6 +44,32 @@ func Unify(ctx context.Context, collections ...[]record.Record) error {
 		}
 	}
 	return nil
+}
+
+// checkKeys refuses keys of different numbers of columns, which share no item and
+// so would score 0 whatever the tables hold.
+func checkKeys(collections [][]record.Record) error {
+	name, columns := "", 0
+	for _, records := range collections {
+		for _, r := range records {
+			switch n := r.KeyColumns(); {
+			case columns == 0:
+				name, columns = r.Name, n
+			case n != 0 && n != columns:
+				return fault.WithHint(fmt.Errorf("%s and %s cannot be compared: one has a key of %s, and the other of %s",
+					name, r.Name, countColumns(columns), countColumns(n)),
+					"give itemset the same number of --column options for both, in the same order; a list is one column")
+			}
+		}
+	}
+	return nil
+}
+
+func countColumns(n int) string {
+	if n == 1 {
+		return "1 column"
+	}
+	return fmt.Sprintf("%d columns", n)
 }
 
 func mismatch(a, b record.Record) error {

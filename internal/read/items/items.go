@@ -36,11 +36,13 @@ type Builder struct {
 	folder      fold.Folder
 	item        []byte
 	kept, empty int // rows that gave an item, and rows with text that gave none
+	columns     int
 	warned      bool
 }
 
 // Add adds the item that has these values for its parts, unless all are blank.
 func (b *Builder) Add(values [][]byte) {
+	b.columns = len(values)
 	item, blank, hadText := b.item[:0], true, false
 	for i, value := range values {
 		if i > 0 {
@@ -131,5 +133,10 @@ func (b *Builder) Record() (record.Record, error) {
 	case b.empty > b.kept && b.Mode == Digits:
 		b.Warn(fmt.Sprintf("%d of its %d values have no digit, and are left out", b.empty, b.empty+b.kept))
 	}
-	return record.Record{Recipe: "itemset/1 " + string(b.Mode), Set: b.set.Set()}, nil
+	r := record.Record{Recipe: "itemset/1 " + string(b.Mode), Set: b.set.Set()}
+	// The items speak first: a line that holds the joint is the same item as a compound key.
+	if r.KeyColumns() == 0 {
+		r.Columns = b.columns
+	}
+	return r, nil
 }

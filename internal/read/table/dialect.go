@@ -106,12 +106,14 @@ func detect(head []byte, o Options) dialect {
 	slices.SortStableFunc(split, func(a, b dialect) int { return b.fit - a.fit })
 	// Where columns are named, the header is the best witness.
 	single := dialect{}.try(head)
-	if names := namesAmong(o.Columns); len(names) > 0 {
-		for _, d := range split {
+	for _, d := range split {
+		if names := namesAmong(d.rows.columns(o)); len(names) > 0 {
 			if at := d.rows.find(names); at >= 0 && len(d.rows[at].cells) > 1 {
 				return d
 			}
 		}
+	}
+	if names := namesAmong(single.rows.columns(o)); len(names) > 0 {
 		if at := single.rows.find(names); at >= 0 && (len(split) == 0 || !bytes.Contains(single.rows[at].cells[0], []byte{split[0].separator})) {
 			if len(split) > 0 && split[0].tabular() {
 				single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator settles it", single.rows[at].number, split[0].separator)

@@ -83,6 +83,7 @@ func nested(value []byte) bool { return len(value) > 0 && (value[0] == '{' || va
 
 // objects picks keys from JSON objects, which need not all have them.
 type objects struct {
+	options Options
 	columns []string
 	found   []bool
 	keys    []string          // those seen, for messages
@@ -91,7 +92,7 @@ type objects struct {
 }
 
 func readJSON(l *lines, o Options, emit Emit) error {
-	objs := objects{columns: slices.Clone(o.Columns), labels: map[string]string{}, found: make([]bool, len(o.Columns))}
+	objs := objects{options: o, labels: map[string]string{}}
 	arrays := picker{Options: o, emit: emit, unit: "line"}
 	var opener byte
 	for line, ok := l.next(); ok; line, ok = l.next() {
@@ -127,7 +128,7 @@ func readJSON(l *lines, o Options, emit Emit) error {
 		return arrays.finish()
 	}
 	if i := slices.Index(objs.found, false); i >= 0 {
-		return fault.WithHint(fmt.Errorf("it has no column %q; its keys are %s", o.Columns[i], list(objs.keys)),
+		return fault.WithHint(fmt.Errorf("it has no column %q; its keys are %s", objs.columns[i], list(objs.keys)),
 			"choose one of those; a nested key is OUTER.INNER")
 	}
 	return nil
@@ -157,6 +158,10 @@ func takeArray(p *picker, line []byte, number int) error {
 
 func (o *objects) take(r row, first bool, emit Emit) error {
 	object := r.cells[0]
+	if first {
+		o.columns = o.options.expand(func(name string) bool { return o.lookUp(object, name) != nil })
+		o.found = make([]bool, len(o.columns))
+	}
 	if first || slices.Contains(o.found, false) {
 		for key := range members(object) {
 			if len(o.keys) < 1000 && !slices.Contains(o.keys, string(key)) {

@@ -49,6 +49,7 @@ func (p *picker) settle() error {
 	if p.settled = true; len(p.held) == 0 {
 		return errors.New("it has no rows")
 	}
+	p.Columns = p.held.columns(p.Options)
 	top, headed, err := p.findColumns()
 	if err != nil {
 		return err

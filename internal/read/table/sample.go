@@ -88,6 +88,35 @@ func namesAmong(columns []string) []string {
 	return slices.DeleteFunc(slices.Clone(columns), func(c string) bool { return position(c) > 0 })
 }
 
+// expand returns the columns that o chooses, in a table that has the names for
+// which isName is true.
+func (o Options) expand(isName func(string) bool) (columns []string) {
+	for _, column := range o.Columns {
+		if !o.Commas || !strings.Contains(column, ",") || isName(column) {
+			columns = append(columns, column)
+			continue
+		}
+		for part := range strings.SplitSeq(column, ",") {
+			columns = append(columns, strings.TrimSpace(part))
+		}
+	}
+	return columns
+}
+
+// columns returns the columns that o chooses in the table that s starts.
+func (s sample) columns(o Options) []string {
+	return o.expand(func(name string) bool {
+		at := s.find([]string{name})
+		if at < 0 || o.Header == NoHeader {
+			return false
+		}
+		if kindOf([]byte(name)) == number { // 1,2 is also a decimal fraction
+			return at == s.top() && s.judgeHeader(at, nil) == HasHeader
+		}
+		return !s.isData(at, s.top())
+	})
+}
+
 // A sample is the first rows of a table that are not blank.
 type sample []row
 

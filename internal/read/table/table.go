@@ -32,10 +32,12 @@ const (
 
 // Options say what to read.
 type Options struct {
-	Columns   []string // by name or by number from 1; none for a list
-	Lines     bool     // a list it is, whatever it looks like
-	Separator byte     // 0 to detect it
-	Sheet     string   // by name or by number from 1
+	Columns []string // by name or by number from 1; none for a list
+	// Commas makes "a,b" stand for two columns, where no column has that whole name.
+	Commas    bool
+	Lines     bool   // a list it is, whatever it looks like
+	Separator byte   // 0 to detect it
+	Sheet     string // by name or by number from 1
 	Header    Header
 	Encoding  charset.Encoding
 	Warn      func(string)

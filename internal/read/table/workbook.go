@@ -126,7 +126,7 @@ func (w *workbook) choose(o Options) (chosen sheet, rows sample, err error) {
 		among = w.sheets[at : at+1]
 	}
 	var filled, fitting []sheet
-	names := namesAmong(o.Columns)
+	var names []string
 	for _, s := range among {
 		var first sample
 		err := w.eachRow(s, func(r row) error {
@@ -141,6 +141,7 @@ func (w *workbook) choose(o Options) (chosen sheet, rows sample, err error) {
 		if len(first) == 0 {
 			continue
 		}
+		names = namesAmong(first.columns(o))
 		fits := len(names) > 0 && first.find(names) >= 0
 		if filled = append(filled, s); fits {
 			fitting = append(fitting, s)
