@@ -6,8 +6,8 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/cli/extract"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
-	"github.com/espresso-psi/espresso/internal/image/features"
 	"github.com/espresso-psi/espresso/internal/image/picture"
+	"github.com/espresso-psi/espresso/pkg/imgfeat"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -22,9 +22,9 @@ func main() {
 			"picture; with it, an input may also be a list of such hashes.",
 		Flags: append([]cli.Flag{
 			tool.OneOf(&cli.StringFlag{
-				Name: "features", Value: features.HSV,
+				Name: "features", Value: string(imgfeat.HSV),
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
-			}, features.HSV, features.Local, features.PDQ),
+			}, string(imgfeat.HSV), string(imgfeat.Local), string(imgfeat.PDQ)),
 			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 			extract.MergeFlag(),
 		}, extract.Flags()...),
@@ -35,13 +35,17 @@ func main() {
 }
 
 func run(c *cli.Context) error {
-	options := features.Options{Features: c.String("features"), MaxPixels: c.Int64("max-pixels"), Merging: c.Bool("merge")}
-	if options.Merging && options.Features == features.PDQ {
+	options := imgfeat.Options{
+		Features:  imgfeat.Features(c.String("features")),
+		MaxPixels: c.Int64("max-pixels"),
+		Video:     c.Bool("merge"),
+	}
+	if c.Bool("merge") && options.Features == imgfeat.PDQ {
 		return tool.Usagef("--merge: only sets can be merged, and --features pdq gives vectors")
 	}
 	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
 		o := options
 		o.Warn = in.Warn
-		return o.Read(in.File)
+		return imgfeat.Read(in.File, o)
 	})
 }

@@ -6,10 +6,13 @@
 package imgfeat
 
 import (
+	"fmt"
 	"image"
 	"io"
 
-	"github.com/espresso-psi/espresso/internal/image/features"
+	"github.com/espresso-psi/espresso/internal/image/hsv"
+	"github.com/espresso-psi/espresso/internal/image/keypoint"
+	"github.com/espresso-psi/espresso/internal/image/pdq"
 	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -19,30 +22,31 @@ type Features string
 
 // The features.
 const (
-	HSV   Features = features.HSV   // a set of colours, for look-alikes
-	Local Features = features.Local // a set of details, for copies that were cropped, turned or mirrored
-	PDQ   Features = features.PDQ   // Meta's 256-bit hash as a vector, for copies of the whole picture
+	HSV   Features = "hsv"   // a set of colours, for look-alikes
+	Local Features = "local" // a set of details, for copies that were cropped, turned or mirrored
+	PDQ   Features = "pdq"   // Meta's 256-bit hash as a vector, for copies of the whole picture
 )
 
 // Local and PDQ refuse an image that would match unrelated ones, with an error
-// that wraps one of these.
+// that wraps one of these. HSV refuses only a white drawing on a transparent ground.
 var (
 	ErrFlat  = picture.ErrFlat
 	ErrSmall = picture.ErrSmall
 )
 
 // Extract returns the features of the one JPEG, PNG, GIF, WebP, TIFF, BMP or PNM
-// image in r, with a recipe and no name. It applies EXIF orientation, takes the
+// image that it reads, with a recipe and no name. It applies EXIF orientation, takes the
 // first frame of an animation, and refuses more than 250 megapixels.
 //
 // Concurrent calls take turns if their images would need over a gigabyte in all.
-func Extract(r io.Reader, f Features) (record.Record, error) {
-	p, err := picture.Decode(r, picture.DefaultMaxPixels)
+func Extract(in io.Reader, f Features) (record.Record, error) {
+	p, err := picture.Decode(in, picture.DefaultMaxPixels)
 	if err != nil {
 		return record.Record{}, err
 	}
 	defer p.Close()
-	return features.Record(p, string(f))
+	r, err := f.of(p)
+	return r, picture.WithPath(err, in)
 }
 
 // FromImage is like [Extract], for an image that is already decoded and upright.
@@ -51,5 +55,41 @@ func FromImage(m image.Image, f Features) (record.Record, error) {
 	if err != nil {
 		return record.Record{}, err
 	}
-	return features.Record(p, string(f))
+	return f.of(p)
+}
+
+func (f Features) recipe() string { return "imgfeat/1 " + string(f) }
+
+func (f Features) check() error {
+	if f != HSV && f != Local && f != PDQ {
+		return fmt.Errorf("the features %q are not hsv, local or pdq", string(f))
+	}
+	return nil
+}
+
+// of returns a picture's record, with a recipe and no name.
+func (f Features) of(p *picture.Picture) (record.Record, error) {
+	if err := p.NeedVisible(); err != nil {
+		return record.Record{}, err
+	}
+	return f.describe(p)
+}
+
+func (f Features) describe(v picture.View) (record.Record, error) {
+	r := record.Record{Recipe: f.recipe()}
+	err := f.check()
+	switch f {
+	case HSV:
+		r.Set = hsv.Set(v)
+	case Local:
+		r.Set, err = keypoint.Set(v)
+	case PDQ:
+		var hash pdq.Hash
+		hash, err = pdq.Of(v)
+		r.Vector = hash.Vector()
+	}
+	if err != nil {
+		return record.Record{}, err
+	}
+	return r, nil
 }

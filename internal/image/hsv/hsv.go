@@ -21,7 +21,7 @@ const (
 
 // Set returns 256 items. A bin with n tokens gives the items (bin, 0) to
 // (bin, n-1), so two sets share as many items as their histograms overlap.
-func Set(p *picture.Picture) *record.Set {
+func Set(p picture.View) *record.Set {
 	width, height := p.Size()
 	var counts [bins]int
 	for _, c := range p.Colours(picture.Box(width, side), picture.Box(height, side)) {

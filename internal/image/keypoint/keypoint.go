@@ -31,7 +31,7 @@ const (
 
 // Set returns up to 1,024 items, or says why the picture has too few to be told
 // from others.
-func Set(p *picture.Picture) (*record.Set, error) {
+func Set(p picture.View) (*record.Set, error) {
 	if err := p.NeedSide(minSide); err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func (h Hash) Vector() *record.Vector {
 }
 
 // Of returns the hash of a picture, or says why it would match unrelated ones.
-func Of(p *picture.Picture) (h Hash, err error) {
+func Of(p picture.View) (h Hash, err error) {
 	width, height := p.Size()
 	// With fewer pixels the higher frequencies only repeat the lower ones.
 	if err := p.NeedSide(2 * frequencies); err != nil {

@@ -1,7 +1,8 @@
-package features
+package imgfeat
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,13 +17,42 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// Options say how to read an input.
+// Options are the flags of the imgfeat command. The zero value has its defaults.
 type Options struct {
-	Features  string
-	MaxPixels int64
-	// Merging says that the records will be made one, as a video's frames are.
-	Merging bool
-	Warn    func(string)
+	Features  Features // HSV, if empty
+	MaxPixels int64    // the most that an image may have; 250 million, if 0
+	// Video says that the images are a film's frames, so that blank ones are worth no warning.
+	Video bool
+	// Warn, if not nil, is told what was passed over or looks doubtful.
+	Warn func(message string)
+}
+
+// Read returns the records that the imgfeat command writes for one input: an
+// image, images that follow one another, or with PDQ a list of hashes.
+//
+// The record of a lone image has no name. Any other is named ":N", after its
+// place among the images or its line in the list.
+func Read(r io.Reader, o Options) ([]record.Record, error) {
+	o.Features, o.MaxPixels = cmp.Or(o.Features, HSV), cmp.Or(o.MaxPixels, picture.DefaultMaxPixels)
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	if err := o.Features.check(); err != nil {
+		return nil, err
+	}
+	buffered := bufio.NewReader(r)
+	head, err := buffered.Peek(picture.HeadLength)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	var in io.Reader = buffered
+	if file, ok := r.(*os.File); ok {
+		in = peeked{buffered, file}
+	}
+	if picture.Sniff(head) {
+		return o.images(in)
+	}
+	return o.list(in, head)
 }
 
 // A peeked is a file whose start has been looked at. It still tells package
@@ -35,17 +65,8 @@ type peeked struct {
 func (p peeked) Stat() (fs.FileInfo, error) { return p.file.Stat() }
 func (p peeked) Name() string               { return p.file.Name() }
 
-// Read returns the records of an image, of images that follow one another, or of
-// a list of PDQ hashes. Where there may be several, each is named ":N".
-func (o Options) Read(file *os.File) ([]record.Record, error) {
-	in := peeked{bufio.NewReader(file), file}
-	head, err := in.Peek(picture.HeadLength)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	if picture.Sniff(head) {
-		return o.images(in)
-	}
+// list reads what is no image. Unless it is a list of hashes, the error says what it is.
+func (o Options) list(in io.Reader, head []byte) ([]record.Record, error) {
 	notImage := picture.WithPath(picture.Identify(head), in)
 	text, err := charset.NewReader(in, charset.Options{KeepBytes: true})
 	if err != nil {
@@ -54,8 +75,10 @@ func (o Options) Read(file *os.File) ([]record.Record, error) {
 	records, err := o.hashes(text)
 	switch {
 	case o.Features != PDQ && err == nil:
-		return nil, fault.WithHint(errors.New("it is a list of hashes, not an image"), "if they are PDQ hashes, pass --features pdq")
-	case o.Features != PDQ, errors.Is(err, charset.ErrBinary), err != nil && (len(head) == 0 || fault.Hint(notImage) != ""):
+		return nil, fault.WithHint(errors.New("it is a list of hashes, not an image"),
+			"if they are PDQ hashes, pass --features pdq")
+	case o.Features != PDQ, errors.Is(err, charset.ErrBinary),
+		err != nil && (len(head) == 0 || fault.Hint(notImage) != ""):
 		return nil, notImage
 	case errors.Is(err, pdq.ErrNoList):
 		return nil, fmt.Errorf("%w, and %w", notImage, err)
@@ -71,7 +94,8 @@ func (o Options) hashes(text io.Reader) ([]record.Record, error) {
 	entries, err := pdq.ReadList(text, warn)
 	records := make([]record.Record, len(entries))
 	for i, e := range entries {
-		records[i] = record.Record{Name: ":" + strconv.Itoa(e.Line), Recipe: recipePrefix + PDQ, Vector: e.Hash.Vector()}
+		name := ":" + strconv.Itoa(e.Line)
+		records[i] = record.Record{Name: name, Recipe: PDQ.recipe(), Vector: e.Hash.Vector()}
 	}
 	return records, err
 }
@@ -88,11 +112,13 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 		n       int
 	)
 	for e, err := range picture.Each(in, o.MaxPixels, func(p *picture.Picture) (extracted, error) {
-		r, err := Record(p, o.Features)
+		r, err := o.Features.of(p)
 		return extracted{r, p.Frames()}, err
 	}) {
-		if n++; e.frames > 1 {
-			o.Warn(fmt.Sprintf("it has %d frames or pages, and only the first is read; to read all, pipe in: magick FILE -coalesce ppm:-", e.frames))
+		n++
+		if e.frames > 1 {
+			o.Warn(fmt.Sprintf("it has %d frames or pages, and only the first is read; "+
+				"to read all, pipe in: magick FILE -coalesce ppm:-", e.frames))
 		}
 		switch {
 		case err == nil:
@@ -108,12 +134,13 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 	}
 	switch {
 	case n == 1 && failure != nil:
-		return nil, fault.WithHint(failure, "it would match unrelated images; --features hsv compares colours alone, and takes any image")
+		return nil, fault.WithHint(failure, cmp.Or(fault.Hint(failure),
+			"it would match unrelated images; --features hsv compares colours alone, and takes any image"))
 	case n == 1:
 		records[0].Name = ""
 	case len(records) == 0:
 		return nil, fmt.Errorf("each of its %d images is too flat", n)
-	case failure != nil && !o.Merging: // nearly every video has blank frames
+	case failure != nil && !o.Video: // nearly every video has blank frames
 		o.Warn(fmt.Sprintf("passed over %d of its %d images; image %d: %v", n-len(records), n, failed, failure))
 	}
 	return records, nil
