@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/ruleflag"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/transport"
 )
@@ -36,7 +37,7 @@ the request to stdout and its keys to STATE, and ` + "`--finish`" + ` reads the 
 			&cli.StringFlag{Name: "peer", Usage: "talk only to a Bob whose public key is in `FILE`"},
 			&cli.IntFlag{Name: "pad", Action: tool.Between("pad", 1, 1<<30), Usage: "round the size of each set, as Bob sees it, up to a multiple of `N`"},
 			&cli.IntFlag{Name: "blind-sketch", Action: tool.Between("blind-sketch", 1, 1<<20), Usage: "estimate from sketches of `K` values, drawn so that you cannot tell which of your items they hold"},
-		}, results.RuleFlags(), results.Flags(), []cli.Flag{
+		}, ruleflag.Flags(), results.Flags(), []cli.Flag{
 			&cli.BoolFlag{Name: "stats", Usage: "write bytes_sent, bytes_received and seconds to stderr, as a line of JSON"},
 		}),
 		Sections: []tool.Section{{Title: "Vectors", Text: `Vectors are compared exactly unless ` + "`--sample`" + ` is given. That is the quickest to compute, but Bob

@@ -14,6 +14,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/ruleflag"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/client"
 	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
@@ -104,7 +105,7 @@ func (c *call) loadQuery() error {
 	if err := recordio.Unify(c.Context.Context, records); err != nil {
 		return err
 	}
-	rule, err := results.NewRule(c.Context, records[0])
+	rule, err := ruleflag.Rule(c.Context, records[0])
 	c.client.Records, c.client.Query = records, protocol.Query{Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch")}
 	if c.start = time.Now(); rule.Form.Kind == record.KindVector {
 		hugepages.Reserve()
@@ -144,7 +145,10 @@ func (c *call) compare() error {
 	if c.IsSet("finish") {
 		err = c.finish(out)
 	} else if err = c.loadQuery(); err == nil {
-		if out.Rule = c.client.Query.Rule; c.IsSet("exec") {
+		if err := out.Expect(c.client.Query.Rule); err != nil {
+			return err
+		}
+		if c.IsSet("exec") {
 			err = c.client.Exec(c.Context.Context, c.String("exec"))
 		} else {
 			err = c.client.Dial(c.Context.Context, c.addresses)
@@ -172,7 +176,7 @@ func (c *call) finish(out *results.Writer) error {
 	}
 	defer in.Close()
 	c.start = time.Now()
-	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(rule similarity.Rule) { out.Rule = rule })
+	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(rule similarity.Rule) { _ = out.Expect(rule) })
 }
 
 // longWork is the number of group operations, about ten seconds of one fast core,

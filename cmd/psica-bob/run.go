@@ -19,7 +19,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
-	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/internal/cli/ruleflag"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/server"
 	"github.com/espresso-psi/espresso/internal/link/transport"
@@ -117,7 +117,7 @@ func prepare(c *cli.Context, source server.Source) error {
 	if err != nil {
 		return err
 	}
-	rule, err := results.NewRule(c, records[0])
+	rule, err := ruleflag.Rule(c, records[0])
 	if err != nil {
 		return err
 	}

@@ -12,19 +12,28 @@ import (
 // Compare scores each record of a against each of b, in the clear and on every
 // core, and passes the rows to emit in order. All must be of the rule's form.
 func (r Rule) Compare(ctx context.Context, a, b []record.Record, emit func(Row) error) error {
-	return r.compare(ctx, a, b, func(int) int { return 0 }, emit)
+	return r.compare(ctx, a, b, fromStart, r.Vectors, emit)
 }
 
 // CompareWithin is like [Rule.Compare], for every pair of the records once.
 func (r Rule) CompareWithin(ctx context.Context, records []record.Record, emit func(Row) error) error {
-	return r.compare(ctx, records, records, func(i int) int { return i + 1 }, emit)
+	return r.compare(ctx, records, records, fromNext, r.Vectors, emit)
 }
+
+// These give the first record of b that record i of a is compared with.
+func fromStart(int) int  { return 0 }
+func fromNext(i int) int { return i + 1 }
+
+// A judge scores two vectors from their tallies, as [Rule.Vectors] does.
+type judge func(tallies []Tally, sizeA, sizeB int) Score
 
 // A scorer readies a record for comparison with a collection, and returns the
 // function, safe for concurrent use, that scores it against member j.
 type scorer func(a record.Record) func(j int) Score
 
-func (r Rule) compare(ctx context.Context, a, b []record.Record, first func(i int) int, emit func(Row) error) error {
+func (r Rule) compare(
+	ctx context.Context, a, b []record.Record, first func(i int) int, vectors judge, emit func(Row) error,
+) error {
 	if err := r.Check(a, b); err != nil {
 		return err
 	}
@@ -33,7 +42,7 @@ func (r Rule) compare(ctx context.Context, a, b []record.Record, first func(i in
 	case record.KindSet:
 		against, grain = r.setScorer(len(a), b), 4
 	case record.KindVector:
-		against = r.vectorScorer(b)
+		against = r.vectorScorer(b, vectors)
 	}
 	block := make([]Score, min(len(b), 4096))
 	for i, rec := range a {
@@ -68,7 +77,8 @@ func (r Rule) Check(collections ...[]record.Record) error {
 				return fmt.Errorf("%s: %w", rec.Name, err)
 			}
 			if f := rec.Form(); f != r.Form {
-				return fmt.Errorf("%s: it is a %s of recipe %q, not a %s of recipe %q", rec.Name, f, f.Recipe, r.Form, r.Form.Recipe)
+				return fmt.Errorf("%s: it is a %s of recipe %q, not a %s of recipe %q",
+					rec.Name, f, f.Recipe, r.Form, r.Form.Recipe)
 			}
 		}
 	}
@@ -113,6 +123,5 @@ func (r Rule) bottomSketches(a, b *record.Sketch) Score {
 	case a.Size > 0 && b.Size > 0:
 		trials = independent(drawn, float64((a.Size+b.Size)*drawn)/float64(drawn+shared))
 	}
-	low, high := wilson(jaccard, trials)
-	return r.estimate(jaccard, low, high, a.Size, b.Size)
+	return r.estimate(wilson(jaccard, trials), false, a.Size, b.Size)
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/base/splitmix"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -67,62 +66,6 @@ func (r Rule) Positions() []int {
 	return positions[:r.Sample]
 }
 
-// Sets scores two sets that share the given number of items. A sizeB of 0 means
-// that it is hidden.
-func (r Rule) Sets(shared, sizeA, sizeB int) Score {
-	s := Score{Method: Exact}
-	s.setOverlap(shared, sizeA, sizeB)
-	if sizeB > 0 {
-		r.setJaccard(&s, float64(shared)/float64(sizeA+sizeB-shared))
-	}
-	return s
-}
-
-// Sketches scores two aligned sketches that agree in some of their k positions.
-// The sizes are those of the sketched sets, or 0 where they are not known.
-func (r Rule) Sketches(agree, k, sizeA, sizeB int) Score {
-	low, high := wilson(float64(agree)/float64(k), float64(k))
-	jaccard := float64(agree) / float64(k)
-	if r.Form.Bits() > 0 {
-		// Different values still agree in b bits once in q times.
-		q := r.Form.Alphabet
-		jaccard = float64(max(agree*q-k, 0)) / float64(k*(q-1))
-		correct := func(m float64) float64 { return max(float64(m*float64(q))-1, 0) / float64(q-1) }
-		low, high = correct(low), correct(high)
-	}
-	return r.estimate(jaccard, low, high, sizeA, sizeB)
-}
-
-func (r Rule) estimate(jaccard, low, high float64, sizeA, sizeB int) Score {
-	s := Score{Method: MinHash, Low: known(low), High: known(high)}
-	r.setJaccard(&s, jaccard)
-	if sizeA > 0 && sizeB > 0 {
-		shared := func(j float64, round func(float64) float64) int {
-			// Rounding to a millionth first keeps an exact count from being rounded past.
-			n := math.Round(j*float64(sizeA+sizeB)/(1+j)*1e6) / 1e6
-			return min(int(round(n)), sizeA, sizeB)
-		}
-		s.setOverlap(shared(jaccard, math.Round), sizeA, sizeB)
-		s.IntersectionLow, s.IntersectionHigh = known(shared(low, math.Floor)), known(shared(high, math.Ceil))
-	}
-	return s
-}
-
-func (r Rule) setJaccard(s *Score, jaccard float64) {
-	s.Jaccard = known(jaccard)
-	if k := recipe.KmerLength(r.Form.Recipe); k > 0 {
-		s.ANI = known(identity(jaccard, k))
-	}
-}
-
-func (s *Score) setOverlap(shared, sizeA, sizeB int) {
-	s.Intersection = known(shared)
-	s.SizeA, s.AInB = known(sizeA), known(float64(shared)/float64(sizeA))
-	if sizeB > 0 {
-		s.SizeB, s.BInA = known(sizeB), known(float64(shared)/float64(sizeB))
-	}
-}
-
 // A Tally counts, for two vectors at one rotation, the compared positions that
 // are valid in both, and those of them that differ.
 type Tally struct {
@@ -149,14 +92,13 @@ func (r Rule) Vectors(tallies []Tally, sizeA, sizeB int) Score {
 			s.Rotation = known(turns)
 		}
 		if r.Sample > 0 {
-			population := float64(best.Valid*r.Form.Length) / float64(compared)
-			low, high := wilson(s.Distance.Value, independent(best.Valid, population))
-			s.Low, s.High = known(low), known(high)
+			s.Low, s.High = r.leastOfSamples(tallies)
 		}
 	}
 	// The threshold was set for exact distances, and the least of several rough ones
 	// runs far lower. So a sample decides only if its whole interval does.
-	if undecided := s.Low.Value <= r.Threshold && r.Threshold < s.High.Value; r.Threshold > 0 && !undecided {
+	undecided := s.Low.Value <= r.Threshold && r.Threshold < s.High.Value
+	if r.Threshold > 0 && !undecided {
 		s.Match = known(found && s.Distance.Value <= r.Threshold)
 	}
 	return s
@@ -168,13 +110,37 @@ func (r Rule) best(tallies []Tally, compared int) (best Tally, turns int, found 
 	for i := range tallies {
 		turn := (i + 1) / 2 * (1 - i%2*2) // 0, -1, 1, -2, 2...
 		t := tallies[r.Rotations+turn]
-		enough := t.Valid > 0 && t.Valid*r.Form.Length >= r.MinOverlap*compared
 		switch {
-		case enough && (!found || t.Differ*best.Valid < best.Differ*t.Valid):
+		case r.overlaps(t, compared) && (!found || t.Differ*best.Valid < best.Differ*t.Valid):
 			best, turns, found = t, turn, true
 		case !found && t.Valid > best.Valid:
 			best = t
 		}
 	}
 	return best, turns, found
+}
+
+func (r Rule) overlaps(t Tally, compared int) bool {
+	return t.Valid > 0 && t.Valid*r.Form.Length >= r.MinOverlap*compared
+}
+
+// leastOfSamples bounds the least true distance over the turns. It lies under the
+// low end only if the truly best turn's does, but any turn can be lucky and pull
+// the high end down, so they share that end's 2.5% between them.
+func (r Rule) leastOfSamples(tallies []Tally) (low, high Maybe[float64]) {
+	z := z95
+	if len(tallies) > 1 {
+		// Rounded, so that processors agree.
+		z = math.Round(math.Sqrt2*math.Erfcinv(0.05/float64(len(tallies)))*1e6) / 1e6
+	}
+	low, high = known(1.0), known(1.0)
+	for _, t := range tallies {
+		if r.overlaps(t, r.Sample) {
+			distance := float64(t.Differ) / float64(t.Valid)
+			trials := independent(t.Valid, float64(t.Valid*r.Form.Length)/float64(r.Sample))
+			low.Value = min(low.Value, wilson(distance, trials).low)
+			high.Value = min(high.Value, wilsonAt(z, distance, trials).high)
+		}
+	}
+	return low, high
 }

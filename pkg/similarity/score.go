@@ -4,8 +4,6 @@
 // [Rule], so a private result equals the clear one by construction.
 package similarity
 
-import "math"
-
 // Maybe is a value that a comparison may not have yielded.
 type Maybe[T bool | int | float64] struct {
 	Value T
@@ -17,12 +15,15 @@ func known[T bool | int | float64](v T) Maybe[T] { return Maybe[T]{v, true} }
 // A Method says how a score was reached.
 type Method string
 
-// The methods. All but Exact give estimates.
+// The methods. All but Exact and YesNo give estimates.
 const (
 	Exact   Method = "exact"   // whole sets or whole vectors
 	MinHash Method = "minhash" // sketches, b-bit ones included
 	Sample  Method = "sample"  // some positions of vectors
 	Blind   Method = "blind"   // sketches drawn under a key of Bob's
+	Scaled  Method = "scaled"  // sets that keep one item in N, chosen by hash
+	Noisy   Method = "noisy"   // sets whose intersection has noise added
+	YesNo   Method = "yes-no"  // no score, but whether the pair passes a [Decision]
 )
 
 // A Score is what is known of one pair of records. Sets and sketches have a
@@ -38,10 +39,13 @@ type Score struct {
 	// Low and High bound an estimated Jaccard or Distance with 95% confidence.
 	Low, High Maybe[float64]
 	// Match says whether Distance is within the rule's threshold, if it has one. It
-	// is not known if the threshold lies within a sample's interval.
+	// is not known if the threshold lies within a sample's interval. It is all that a
+	// YesNo score holds.
 	Match Maybe[bool]
 
-	// Intersection is the number of shared items; an estimate has 95% bounds.
+	// Intersection is the number of shared items; an estimate has 95% bounds. Where
+	// two sketches cannot support it, or a figure below that follows from it, only
+	// that figure's bounds are known.
 	Intersection, IntersectionLow, IntersectionHigh Maybe[int]
 	SizeA, SizeB                                    Maybe[int]
 	// AInB is the share of A's items that B has too, and BInA the reverse.
@@ -53,6 +57,13 @@ type Score struct {
 	Overlap Maybe[int]
 	// Rotation is the number of turns that gave Distance, if any were tried.
 	Rotation Maybe[int]
+
+	// ANIContainment is the identity of the smaller genome with its part of the
+	// larger. It is known only with both sizes.
+	ANIContainment Maybe[float64]
+	// These bound an estimate of the figure in their name with 95% confidence.
+	AInBLow, AInBHigh, BInALow, BInAHigh                   Maybe[float64]
+	ANILow, ANIHigh, ANIContainmentLow, ANIContainmentHigh Maybe[float64]
 }
 
 // A Row is the score of one pair.
@@ -61,40 +72,7 @@ type Row struct {
 	// IndexA and IndexB are the records' places in their collections, from 0.
 	IndexA, IndexB int
 	Score
-}
-
-// wilson returns Wilson's 95% interval for a share p of n independent trials.
-// The conversions keep the compiler from fusing a multiply and an add, so that
-// every processor prints the same digits.
-func wilson(p, n float64) (low, high float64) {
-	const z = 1.959963984540054
-	if math.IsInf(n, 1) {
-		return p, p
-	}
-	w := z * z / n
-	centre := p + float64(w/2)
-	half := math.Sqrt(float64(w*p*(1-p)) + float64(w*w/4))
-	low, high = (centre-half)/(1+w), (centre+half)/(1+w)
-	if p == 0 {
-		low = 0
-	}
-	if p == 1 {
-		high = 1
-	}
-	return low, high
-}
-
-// independent returns the number of independent trials that are worth as much
-// as n draws without replacement from a population of the given size.
-func independent(n int, population float64) float64 {
-	if population <= float64(n) {
-		return math.Inf(1)
-	}
-	return float64(n) * (population - 1) / (population - float64(n))
-}
-
-// identity is the average nucleotide identity that Mash (Ondov and others, 2016)
-// derives from the Jaccard index of two sets of k-mers.
-func identity(jaccard float64, k int) float64 {
-	return max(0, 1+math.Log(2*jaccard/(1+jaccard))/float64(k))
+	// Item is one item that the two sets share, as its bytes. A row that has one has
+	// no Score.
+	Item string
 }

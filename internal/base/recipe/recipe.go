@@ -4,6 +4,7 @@ package recipe
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -15,12 +16,31 @@ func KmerLength(recipe string) int {
 	if !strings.HasPrefix(recipe, "trigram/") {
 		return 0
 	}
-	_, n, isDNA := strings.Cut(recipe, " dna n=")
-	if !isDNA {
+	return number(recipe, " dna n=")
+}
+
+// Scale returns N for a recipe with the word scaled=N, whose sets keep each item
+// with the chance 1/N, and 1 for any other.
+func Scale(recipe string) int {
+	// The bound keeps a size, scaled back up, within an int.
+	if n := number(recipe, " scaled="); n > 1 && n <= math.MaxInt32 {
+		return n
+	}
+	return 1
+}
+
+// number returns the positive number between key and the next space, or 0.
+func number(recipe, key string) int {
+	_, rest, found := strings.Cut(recipe, key)
+	if !found {
 		return 0
 	}
-	k, _ := strconv.Atoi(n)
-	return k
+	digits, _, _ := strings.Cut(rest, " ")
+	n, err := strconv.Atoi(digits)
+	if err != nil {
+		return 0
+	}
+	return max(n, 0)
 }
 
 // Command returns the pipeline that makes records of the form f.
@@ -74,6 +94,9 @@ func Extractor(recipe string) string {
 	}
 	if n, err := strconv.Atoi(strings.TrimPrefix(words[2], "n=")); err == nil && tool == "trigram" {
 		command += fmt.Sprintf(" -n %d", n)
+	}
+	if n := Scale(recipe); n > 1 && tool == "trigram" {
+		command += fmt.Sprintf(" --scaled %d", n)
 	}
 	return command + " FILE"
 }

@@ -45,6 +45,27 @@ func escape(s string, hidden func(rune) bool) string {
 	return b.String()
 }
 
+// Bytes returns s itself if it is text that shows as itself. Anything else, and
+// text that could be taken for such a form, becomes b"..." with the escapes of a
+// Go or Python string. So no two inputs give the same result.
+func Bytes(s string) string {
+	if s != "" && s == Line(s) && !strings.HasPrefix(s, `b"`) {
+		return s
+	}
+	b := []byte(`b"`)
+	for _, c := range []byte(s) {
+		switch {
+		case c == '"' || c == '\\':
+			b = append(b, '\\', c)
+		case ' ' <= c && c <= '~':
+			b = append(b, c)
+		default:
+			b = fmt.Appendf(b, `\x%02x`, c)
+		}
+	}
+	return string(append(b, '"'))
+}
+
 // isPlain is the quick test for the usual name: printable ASCII.
 func isPlain(s string) bool {
 	for i := range len(s) {

@@ -59,7 +59,7 @@ func (p *Plot) scale() scale {
 			least, most = min(least, x.value), max(most, x.value)
 		}
 	}
-	if !p.measure.lowIsAlike {
+	if !p.Measure.LowIsAlike {
 		return scale{0, ceiling(most)}
 	}
 	dark := math.Floor(min(least, most)*10) / 10

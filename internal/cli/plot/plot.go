@@ -15,20 +15,27 @@ import (
 
 // A Plot gathers rows. The zero value is ready to use.
 type Plot struct {
-	// Within says that both records of each row come from one collection.
+	// Within says that both records of each row come from one collection, and that
+	// a pair has the same figure either way round.
 	Within bool
+	// Measure is what to draw. Left empty, it is chosen to suit the first row.
+	Measure Measure
 
-	measure measure
-	method  similarity.Method
-	a, b    map[int]string // names, by place in the collection
-	pairs   []pair
+	method similarity.Method
+	a, b   map[int]string // names, by place in the collection
+	pairs  []pair
 }
 
-type measure struct {
-	title string
-	// lowIsAlike is true of distances.
-	lowIsAlike bool
+// A Measure is one figure of a score.
+type Measure struct {
+	Title string
+	// LowIsAlike is true of distances.
+	LowIsAlike bool
+	// Of returns the figure and its interval.
+	Of func(*similarity.Score) (value, low, high figure)
 }
+
+type figure = similarity.Maybe[float64]
 
 // A pair is a row, cut down to what is drawn.
 type pair struct {
@@ -36,7 +43,7 @@ type pair struct {
 	value, low, high float64 // NaN where they are not known
 }
 
-func orNaN(m similarity.Maybe[float64]) float64 {
+func orNaN(m figure) float64 {
 	if m.Known {
 		return m.Value
 	}
@@ -46,21 +53,21 @@ func orNaN(m similarity.Maybe[float64]) float64 {
 // Add takes a row.
 func (p *Plot) Add(r similarity.Row) {
 	if p.a == nil {
-		if p.a, p.b = map[int]string{}, map[int]string{}; p.Within {
+		p.a, p.b = map[int]string{}, map[int]string{}
+		if p.Within {
 			p.b = p.a
 		}
 	}
-	value := r.Distance
-	switch p.method = r.Method; {
-	case r.Jaccard.Known:
-		p.measure, value = measure{title: "Jaccard index"}, r.Jaccard
-	case r.AInB.Known:
-		p.measure, value = measure{title: "Share of a found in b"}, r.AInB
-	default:
-		p.measure = measure{"Distance", true}
+	if p.Measure.Of == nil {
+		p.Measure = Measure{"Distance", true, func(s *similarity.Score) (_, _, _ figure) { return s.Distance, s.Low, s.High }}
+		if r.Jaccard.Known {
+			p.Measure = Measure{"Jaccard index", false, func(s *similarity.Score) (_, _, _ figure) { return s.Jaccard, s.Low, s.High }}
+		}
 	}
+	value, low, high := p.Measure.Of(&r.Score)
+	p.method = r.Method
 	p.a[r.IndexA], p.b[r.IndexB] = r.A, r.B
-	p.pairs = append(p.pairs, pair{r.IndexA, r.IndexB, orNaN(value), orNaN(r.Low), orNaN(r.High)})
+	p.pairs = append(p.pairs, pair{r.IndexA, r.IndexB, orNaN(value), orNaN(low), orNaN(high)})
 }
 
 // WriteSVG draws the rows that have been added.
@@ -84,15 +91,15 @@ func (p *Plot) WriteSVG(w io.Writer) error {
 // likeness is greater for pairs that are more alike, and NaN, which sorts as the
 // least, for those with no score.
 func (p *Plot) likeness(x pair) float64 {
-	if p.measure.lowIsAlike {
+	if p.Measure.LowIsAlike {
 		return -x.value
 	}
 	return x.value
 }
 
 func (p *Plot) caption() string {
-	caption := fmt.Sprintf("%s, %s", p.measure.title, p.method)
-	if p.measure.lowIsAlike {
+	caption := fmt.Sprintf("%s, %s", p.Measure.Title, p.method)
+	if p.Measure.LowIsAlike {
 		caption += "; lower is more alike"
 	}
 	return caption
@@ -105,7 +112,7 @@ func ceiling(v float64) float64 {
 			return end
 		}
 	}
-	return 1
+	return max(1, v)
 }
 
 func (x pair) figure() string {

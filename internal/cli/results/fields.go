@@ -4,144 +4,192 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/espresso-psi/espresso/internal/base/recipe"
+	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/cli/rowprint"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
-type kind uint8
-
-const (
-	absent kind = iota
-	text
-	integer
-	number
-	boolean
+type (
+	row  = similarity.Row
+	cell = rowprint.Cell
 )
 
-// A value is one cell of a row.
-type value struct {
-	kind   kind
-	text   string
-	number float64 // an integer or a boolean too
-}
-
-func textValue(s string) value {
-	if s == "" {
-		return value{}
-	}
-	return value{kind: text, text: s}
-}
-
-func numberValue(m similarity.Maybe[float64]) value {
+func cellOf[T bool | int | float64](m similarity.Maybe[T], of func(T) cell) cell {
 	if !m.Known {
-		return value{}
+		return cell{}
 	}
-	return value{kind: number, number: m.Value}
+	return of(m.Value)
 }
 
-func integerValue(m similarity.Maybe[int]) value {
-	if !m.Known {
-		return value{}
-	}
-	return value{kind: integer, number: float64(m.Value)}
-}
-
-func booleanValue(m similarity.Maybe[bool]) value {
-	switch {
-	case !m.Known:
-		return value{}
-	case m.Value:
-		return value{kind: boolean, number: 1}
-	}
-	return value{kind: boolean}
-}
-
-type row = similarity.Row
+func number(m similarity.Maybe[float64]) cell { return cellOf(m, rowprint.Number) }
+func integer(m similarity.Maybe[int]) cell    { return cellOf(m, rowprint.Integer) }
 
 // A field is a column of the results.
 type field struct {
 	name    string
 	meaning string
-	get     func(*row) value
+	get     func(*row) cell
 }
 
-// fields are in the order of the default columns.
+const (
+	lowEnd  = "the low end of its 95% interval, if estimated"
+	highEnd = "its high end"
+)
+
+// fields are in the order of the default columns. Scripts count on that order, so
+// a new field goes last.
 var fields = []field{
-	{"a", "the name of the first record", func(r *row) value { return textValue(r.A) }},
-	{"b", "the name of the second; Bob's are #1, #2...", func(r *row) value { return textValue(r.B) }},
-	{"method", "exact, minhash, sample or blind", func(r *row) value { return textValue(string(r.Method)) }},
-	{"jaccard", "shared items / all items, from 0 to 1", func(r *row) value { return numberValue(r.Jaccard) }},
-	{"distance", "the share of vector positions that differ", func(r *row) value { return numberValue(r.Distance) }},
-	{"match", "whether distance is within the threshold", func(r *row) value { return booleanValue(r.Match) }},
-	{"low", "the low end of an estimate's 95% interval", func(r *row) value { return numberValue(r.Low) }},
-	{"high", "its high end", func(r *row) value { return numberValue(r.High) }},
-	{"intersection", "the number of shared items", func(r *row) value { return integerValue(r.Intersection) }},
-	{"intersection_low", "the low end of its 95% interval, if estimated", func(r *row) value { return integerValue(r.IntersectionLow) }},
-	{"intersection_high", "its high end", func(r *row) value { return integerValue(r.IntersectionHigh) }},
-	{"size_a", "the number of items in a", func(r *row) value { return integerValue(r.SizeA) }},
-	{"size_b", "the number of items in b", func(r *row) value { return integerValue(r.SizeB) }},
-	{"a_in_b", "intersection / size_a", func(r *row) value { return numberValue(r.AInB) }},
-	{"b_in_a", "intersection / size_b", func(r *row) value { return numberValue(r.BInA) }},
-	{"ani", "average nucleotide identity, from 0 to 1", func(r *row) value { return numberValue(r.ANI) }},
-	{"overlap", "the positions compared, valid in both masks", func(r *row) value { return integerValue(r.Overlap) }},
-	{"rotation", "the turns that gave the least distance", func(r *row) value { return integerValue(r.Rotation) }},
-	{"note", "why a pair has no distance", func(r *row) value { return textValue(note(r)) }},
+	{"a", "the name of the first record", func(r *row) cell { return rowprint.Text(r.A) }},
+	{"b", "the name of the second; Bob's are #1, #2...", func(r *row) cell { return rowprint.Text(r.B) }},
+	{
+		"method", "exact, minhash, sample, blind, scaled, noisy or yes-no",
+		func(r *row) cell { return rowprint.Text(string(r.Method)) },
+	},
+	{"jaccard", "shared items / all items, from 0 to 1", func(r *row) cell { return number(r.Jaccard) }},
+	{"distance", "the share of vector positions that differ", func(r *row) cell { return number(r.Distance) }},
+	{"match", "whether the pair passes the threshold", func(r *row) cell { return cellOf(r.Match, rowprint.Boolean) }},
+	{"low", "the low end of an estimate's 95% interval", func(r *row) cell { return number(r.Low) }},
+	{"high", highEnd, func(r *row) cell { return number(r.High) }},
+	{"intersection", "the number of shared items", func(r *row) cell { return integer(r.Intersection) }},
+	{"intersection_low", lowEnd, func(r *row) cell { return integer(r.IntersectionLow) }},
+	{"intersection_high", highEnd, func(r *row) cell { return integer(r.IntersectionHigh) }},
+	{"size_a", "the number of items in a", func(r *row) cell { return integer(r.SizeA) }},
+	{"size_b", "the number of items in b", func(r *row) cell { return integer(r.SizeB) }},
+	{"a_in_b", "intersection / size_a", func(r *row) cell { return number(r.AInB) }},
+	{"b_in_a", "intersection / size_b", func(r *row) cell { return number(r.BInA) }},
+	{"ani", "average nucleotide identity, from 0 to 1", func(r *row) cell { return number(r.ANI) }},
+	{"overlap", "the positions compared, valid in both masks", func(r *row) cell { return integer(r.Overlap) }},
+	{"rotation", "the turns that gave the least distance", func(r *row) cell { return integer(r.Rotation) }},
+	{"note", "why a pair has no distance, or lacks a figure", func(r *row) cell { return rowprint.Text(note(r)) }},
+	{"a_in_b_low", "the low end of a_in_b's 95% interval", func(r *row) cell { return number(r.AInBLow) }},
+	{"a_in_b_high", highEnd, func(r *row) cell { return number(r.AInBHigh) }},
+	{"b_in_a_low", "the low end of b_in_a's 95% interval", func(r *row) cell { return number(r.BInALow) }},
+	{"b_in_a_high", highEnd, func(r *row) cell { return number(r.BInAHigh) }},
+	{"ani_low", "the low end of ani's 95% interval", func(r *row) cell { return number(r.ANILow) }},
+	{"ani_high", highEnd, func(r *row) cell { return number(r.ANIHigh) }},
+	{
+		"ani_containment", "identity of the smaller genome with its part of the larger",
+		func(r *row) cell { return number(r.ANIContainment) },
+	},
+	{"ani_containment_low", lowEnd, func(r *row) cell { return number(r.ANIContainmentLow) }},
+	{"ani_containment_high", highEnd, func(r *row) cell { return number(r.ANIContainmentHigh) }},
+	{"item", "one shared item, with psica-alice --items", item},
 }
 
 func isVector(r *row) bool { return r.Distance.Known || r.Overlap.Known }
 
+// isItem tells a row of --items by its having no score, since an item may be empty.
+func isItem(r *row) bool { return r.Method == "" }
+
+func item(r *row) cell {
+	if !isItem(r) {
+		return cell{}
+	}
+	return rowprint.Text(safetext.Bytes(r.Item))
+}
+
 func note(r *row) string {
-	if isVector(r) && !r.Distance.Known {
+	switch {
+	case isVector(r) && !r.Distance.Known:
 		return "too little overlap"
+	case r.IntersectionHigh.Known && !r.Intersection.Known, r.ANIHigh.Known && !r.ANI.Known:
+		return "too few values agree"
 	}
 	return ""
 }
 
-func fieldNames() []string {
-	names := make([]string, len(fields))
-	for i, f := range fields {
+func namesOf(list []field) []string {
+	names := make([]string, len(list))
+	for i, f := range list {
 		names[i] = f.name
 	}
 	return names
 }
 
+// fieldNamed returns the zero value for a name that no field has.
+func fieldNamed(name string) field {
+	if i := slices.IndexFunc(fields, func(f field) bool { return f.name == name }); i >= 0 {
+		return fields[i]
+	}
+	return field{}
+}
+
 // parseFields reads the value of --fields.
 func parseFields(list string) ([]field, error) {
 	var chosen []field
-	names := fieldNames()
 	for name := range strings.SplitSeq(list, ",") {
-		i := slices.Index(names, strings.ToLower(strings.TrimSpace(name)))
-		if i < 0 {
-			return nil, tool.Usagef("--fields: no field is called %q; there are %s", name, strings.Join(names, ", "))
+		f := fieldNamed(strings.ToLower(strings.TrimSpace(name)))
+		if f.get == nil {
+			return nil, tool.Usagef("--fields: no field is called %q; there are %s", name, strings.Join(namesOf(fields), ", "))
 		}
-		chosen = append(chosen, fields[i])
+		chosen = append(chosen, f)
 	}
 	return chosen, nil
 }
 
-// defaultFields returns the fields that rows like r can have under the rule.
-func defaultFields(r *row, rule similarity.Rule) []field {
-	// A pair whose masks overlap too little lacks fields that the next may have.
-	possible := map[string]bool{
-		"a": true, "b": true, "distance": isVector(r), "note": r.Overlap.Known, "rotation": rule.Rotations > 0, "match": rule.Threshold > 0,
-		"low": r.Method != similarity.Exact, "high": r.Method != similarity.Exact,
+// canHave reports whether rows like r can have the field under the rule. One pair
+// may lack what the next has: its masks overlap too little, or its estimate leaves
+// only the bounds of a figure.
+func canHave(f field, r *row, rule similarity.Rule) bool {
+	if f.get(r) != (cell{}) || f.name == "a" || f.name == "b" {
+		return true
 	}
-	return slices.DeleteFunc(slices.Clone(fields), func(f field) bool { return !possible[f.name] && f.get(r).kind == absent })
+	switch f.name {
+	case "distance":
+		return isVector(r)
+	case "note":
+		return r.Overlap.Known
+	case "rotation":
+		return isVector(r) && rule.Rotations > 0
+	case "match":
+		return isVector(r) && rule.Threshold > 0
+	case "low", "high":
+		return r.Method == similarity.Sample
+	}
+	bound := fieldNamed(f.name + "_high")
+	return bound.get != nil && bound.get(r) != cell{}
+}
+
+// defaultFields returns the columns for rows like r. They must not depend on which
+// pair comes first.
+func defaultFields(r *row, rule similarity.Rule) []field {
+	return slices.DeleteFunc(slices.Clone(fields), func(f field) bool {
+		return !canHave(f, r, rule) || f.name == "note" && !isVector(r)
+	})
+}
+
+// formHas reports whether any comparison of records of the form can give the figure.
+func formHas(f record.Form, figure string) bool {
+	isDistance := f.Kind == record.KindVector && f.Bits() == 0
+	switch {
+	case figure == "low" || figure == "high":
+		return true
+	case strings.HasPrefix(figure, "ani"):
+		return recipe.KmerLength(f.Recipe) > 0
+	}
+	return isDistance == (figure == "distance")
 }
 
 // Section is the part of the manual that describes the results.
 func Section() tool.Section {
 	var table strings.Builder
 	for _, f := range fields {
-		table.WriteString("\n\t" + f.name + strings.Repeat(" ", 19-len(f.name)) + f.meaning)
+		table.WriteString("\n\t" + f.name + strings.Repeat(" ", 22-len(f.name)) + f.meaning)
 	}
-	return tool.Section{Title: "Results", Text: `There is a row for each pair, zero scores too. A terminal gets an aligned table and
-anything else TSV with a header. Rows have the fields that apply:
+	return tool.Section{Title: "Results", Text: `There is a row for each pair, zero scores too. A terminal gets an
+aligned table and anything else TSV with a header. Rows have the fields that apply:
 ` + table.String() + `
+
+A figure that two sketches cannot support is left empty, and its interval starts at 0. A yes-no row has a, b, method
+and match, and no score.
 
 In JSON, which is one object to a line, and in msgpack, numbers have full precision and a field with no value is null.
 Elsewhere they have six decimals, control characters in a name are written as backslash escapes, and an apostrophe
-goes before a name that a spreadsheet would run as a formula.
+goes before a name that a spreadsheet would run as a formula. In every format, an item that is not plain text is
+written as b"...", with \xNN for a byte.
 
 A run that fails prints no rows, unless more than 4 MiB of them were complete before the failure.`}
 }

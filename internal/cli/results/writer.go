@@ -1,78 +1,70 @@
-// Package results filters the rows of a comparison and prints them.
+// Package results selects among the rows of a comparison, and prints and draws them.
+//
+// A command declares [Flags], and then:
+//
+//	out, err := results.NewWriter(c) // checks the flags, opens the output
+//	defer out.Discard()
+//	err = out.Expect(rule)           // before the query, so that a bad flag does not spend one
+//	err = out.ExpectItems()          // only if the rows will be shared items
+//	out.AddPairs(n)                  // once for each Bob
+//	err = out.Write(row)             // for every row, grouped by their first record
+//	return out.Close()               // warns of chance matches; tool.NoMatch if nothing passed
 package results
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
-	"math"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/atomicfile"
-	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/cli/plot"
+	"github.com/espresso-psi/espresso/internal/cli/rowprint"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
-// holdBack is how much output waits for the run to succeed, so that a failed run
-// seldom leaves rows that a script could take for the whole answer.
-const holdBack = 4 << 20
-
-const pageSize = 32 << 10
-
 // Flags returns the flags that NewWriter reads.
 func Flags() []cli.Flag {
-	return []cli.Flag{
-		&cli.Float64Flag{Name: "threshold", Usage: "keep rows with jaccard at least `T`, or distance at most T; if none passes, the exit status is 1"},
-		&cli.IntFlag{Name: "top", Action: tool.AtLeast("top", 1), Usage: "keep the best `N` rows for each a, the best first"},
+	return slices.Concat(selectionFlags(), []cli.Flag{
 		&cli.StringFlag{Name: "fields", Usage: "print only the fields in `LIST`, such as b,jaccard"},
-		tool.OneOf(&cli.StringFlag{
-			Name: "format", DefaultText: "tsv, or a table on a terminal",
-			Usage: "how to print rows: `FORMAT` is tsv, csv, json or msgpack",
-		}, "tsv", "csv", "json", "msgpack"),
-		&cli.BoolFlag{Name: "no-header", Usage: "leave out the line of field names"},
-		tool.OutputFlag(),
-		&cli.StringFlag{Name: "plot", Usage: "also draw the rows in the SVG `FILE`: a heat map of many against many, or ranked bars for one against many"},
-	}
+	}, rowprint.Flags(), []cli.Flag{
+		&cli.StringFlag{
+			Name:  "plot",
+			Usage: "also draw the rows in the SVG `FILE`: a heat map of many against many, or ranked bars for one against many",
+		},
+	})
 }
 
-// A Writer takes every row of a comparison, grouped by their first record.
+// A Writer takes every row of a comparison. Only AddPairs is safe for concurrent use.
 type Writer struct {
-	// Rule is the comparison's, and must be set before the first row.
-	Rule similarity.Rule
-	// Plot gathers the printed rows for --plot.
-	Plot plot.Plot
-
-	threshold  similarity.Maybe[float64]
-	top        int
-	formatName string
-	header     bool
-	columns    []field
-
-	out       tool.Output
+	selection selection
+	columns   []field
+	printer   *rowprint.Printer
+	plot      plot.Plot
 	plotFile  *atomicfile.File
-	buffer    bytes.Buffer
-	held      [][]byte
-	heldBytes int
-	format    format
-	current   row // a field here saves an allocation for each row
-	cells     []value
-	best      []row // the current first record's candidates for --top
-	passed    bool
+
+	rule    similarity.Rule
+	items   bool
+	pairs   atomic.Int64
+	refused error // by Expect
+
+	started bool
+	current row // a field here saves an allocation for each row
+	cells   []cell
+	kept    bool
 }
 
 // NewWriter checks the flags and opens the output. The caller must Discard it
 // if Close is not reached.
 func NewWriter(c *cli.Context) (w *Writer, err error) {
-	w = &Writer{top: c.Int("top"), formatName: c.String("format"), header: !c.Bool("no-header")}
-	w.threshold = similarity.Maybe[float64]{Value: c.Float64("threshold"), Known: c.IsSet("threshold")}
-	if t := w.threshold.Value; !(t >= 0 && t <= 1) {
-		return nil, tool.Usagef("--threshold %v: must be from 0 to 1", t)
+	w = &Writer{}
+	if w.selection, err = newSelection(c); err != nil {
+		return nil, err
 	}
 	if c.IsSet("fields") {
 		if w.columns, err = parseFields(c.String("fields")); err != nil {
@@ -83,155 +75,144 @@ func NewWriter(c *cli.Context) (w *Writer, err error) {
 	if path := c.String("plot"); c.IsSet("plot") && !strings.EqualFold(filepath.Ext(path), ".svg") {
 		return nil, tool.Usagef("--plot %s: the picture is SVG, so its name must end in .svg", path)
 	}
-	if w.out, err = tool.OpenOutput(c); err != nil {
+	if w.printer, err = rowprint.Open(c); err != nil {
 		return nil, err
-	}
-	if w.formatName == "" && !w.out.IsTerminal() {
-		w.formatName = "tsv"
 	}
 	if c.IsSet("plot") {
 		if w.plotFile, err = atomicfile.Create(c.String("plot")); err != nil {
-			w.out.Discard()
+			w.printer.Discard()
 			return nil, err
 		}
 	}
 	return w, nil
 }
 
+// Expect gives the comparison's rule, before the first row. It reports a flag that
+// cannot apply under it; Write and Close then return the same error.
+func (w *Writer) Expect(rule similarity.Rule) error {
+	w.rule = rule
+	w.refused = cmp.Or(w.refused, w.selection.checkRule(rule))
+	return w.refused
+}
+
+// ExpectItems says that each row will be a shared item. If none comes, the header
+// is still printed and Close returns tool.NoMatch. Its error is like Expect's.
+func (w *Writer) ExpectItems() error {
+	w.items = true
+	if s := w.selection; s.filters() || s.top > 0 || w.plotFile != nil {
+		w.refused = tool.Usagef("--items: its rows have no score, so --threshold, --top, --matches and --plot do not apply")
+	}
+	return w.refused
+}
+
+// AddPairs adds to the number of pairs compared, by which chance matches are judged.
+func (w *Writer) AddPairs(n int) { w.pairs.Add(int64(n)) }
+
+// Within says that the rows are the pairs of one collection, and reports whether each
+// is needed both ways round: every record has its own best, and a share has a direction.
+func (w *Writer) Within() (bothWays bool) {
+	directed := strings.Contains(w.selection.by, "_in_")
+	w.plot.Within = !directed
+	return directed || w.selection.top > 0
+}
+
 // Write takes the next row.
-func (w *Writer) Write(next similarity.Row) error {
-	w.current = next
-	r := &w.current
-	keep, err := w.applyThreshold(r)
-	if err != nil {
-		return err
-	}
-	if w.format == nil {
-		if w.columns == nil {
-			w.columns = defaultFields(r, w.Rule)
-		}
-		w.format = newFormat(w.formatName, &w.buffer, w.columns, w.header)
-	}
-	switch {
-	case !keep:
-		return nil
-	case w.top == 0:
-		w.print(r)
-	default:
-		if len(w.best) > 0 && w.best[0].IndexA != r.IndexA {
-			w.printBest()
-		}
-		if w.best = append(w.best, *r); len(w.best)/2 > max(w.top, 64) {
-			w.rank()
-		}
-	}
-	if w.buffer.Len() >= pageSize {
-		w.turnPage()
-	}
-	if w.heldBytes >= holdBack {
-		return w.release()
-	}
-	return nil
-}
-
-// turnPage moves the buffer's rows to the output that is held back. One buffer
-// that grew to hold it all would be copied again and again.
-func (w *Writer) turnPage() {
-	w.held, w.heldBytes = append(w.held, bytes.Clone(w.buffer.Bytes())), w.heldBytes+w.buffer.Len()
-	w.buffer.Reset()
-}
-
-func (w *Writer) release() error {
-	for _, page := range w.held {
-		if _, err := w.out.Write(page); err != nil {
+func (w *Writer) Write(r similarity.Row) error {
+	w.current = r
+	if !w.started {
+		if err := w.start(&w.current); err != nil {
 			return err
 		}
 	}
-	w.held, w.heldBytes = nil, 0
+	return w.selection.add(&w.current, w.keep)
+}
+
+// start settles what depends on the kind of answer, which is Bob's to choose.
+func (w *Writer) start(first *row) error {
+	if isItem(first) {
+		_ = w.ExpectItems() // it sets refused
+	}
+	if err := cmp.Or(w.refused, w.selection.settle(first, w.rule)); err != nil {
+		return err
+	}
+	if w.columns == nil {
+		w.columns = defaultFields(first, w.rule)
+	}
+	w.warnOfScoreFields(first)
+	w.started, w.plot.Measure = true, w.selection.measure.forPlot()
+	w.printer.Start(namesOf(w.columns))
 	return nil
 }
 
-func (w *Writer) applyThreshold(r *row) (keep bool, err error) {
-	switch t := w.threshold.Value; {
-	case !w.threshold.Known:
-		return true, nil
-	case isVector(r):
-		r.Match = similarity.Maybe[bool]{Value: r.Distance.Known && r.Distance.Value <= t, Known: true}
-		return r.Match.Value, nil
-	case r.Jaccard.Known:
-		return r.Jaccard.Value >= t, nil
+// warnOfScoreFields explains columns that stay empty because rows like r have no score.
+func (w *Writer) warnOfScoreFields(r *row) {
+	what := "a yes/no row has only a, b, method and match"
+	if isItem(r) {
+		what = "a row of --items has only a, b and item"
+	} else if r.Method != similarity.YesNo {
+		return
 	}
-	return false, fault.WithHint(errors.New("--threshold: Bob pads his sets, so there is no Jaccard index to compare with it"),
-		"leave out --threshold, and filter on the intersection or a_in_b field")
-}
-
-// merit orders rows for --top: the greater, the more alike.
-func merit(r *row) float64 {
-	switch {
-	case r.Jaccard.Known:
-		return r.Jaccard.Value
-	case r.Distance.Known:
-		return -r.Distance.Value
-	case r.AInB.Known:
-		return r.AInB.Value
+	empty := slices.DeleteFunc(slices.Clone(w.columns), func(f field) bool { return canHave(f, r, w.rule) })
+	if len(empty) > 0 {
+		tool.Warn(fmt.Sprintf("--fields: %s, so nothing is printed for %s", what, strings.Join(namesOf(empty), ", ")))
 	}
-	return math.Inf(-1)
 }
 
-func (w *Writer) rank() {
-	slices.SortStableFunc(w.best, func(a, b row) int { return cmp.Compare(merit(&b), merit(&a)) })
-	w.best = w.best[:min(w.top, len(w.best))]
-}
-
-func (w *Writer) printBest() {
-	w.rank()
-	for i := range w.best {
-		w.print(&w.best[i])
-	}
-	w.best = w.best[:0]
-}
-
-func (w *Writer) print(r *row) {
-	w.passed, w.cells = true, w.cells[:0]
+func (w *Writer) keep(r *row) error {
+	w.kept, w.cells = true, w.cells[:0]
 	for _, f := range w.columns {
 		w.cells = append(w.cells, f.get(r))
 	}
-	if w.format.row(w.cells); w.plotFile != nil {
-		w.Plot.Add(*r)
+	if w.plotFile != nil {
+		w.plot.Add(*r)
 	}
+	return w.printer.Print(w.cells)
 }
 
-// Close completes the output. It returns the status for no match if a threshold
-// kept out every row.
+// Close completes the output. It returns tool.NoMatch if --threshold or --matches
+// kept out every row, or if no item is shared.
 func (w *Writer) Close() error {
 	defer w.Discard()
-	if w.printBest(); w.format != nil {
-		w.format.end()
-	}
-	if w.plotFile != nil {
-		if err := w.Plot.WriteSVG(w.plotFile); err != nil {
-			return err
-		}
-		if err := w.plotFile.Commit(); err != nil {
+	if w.items && !w.started {
+		if err := w.start(&row{}); err != nil {
 			return err
 		}
 	}
-	w.turnPage()
-	if err := w.release(); err != nil {
+	if w.refused != nil {
+		return w.refused
+	}
+	if err := w.selection.flush(w.keep); err != nil {
 		return err
 	}
-	if err := w.out.Commit(); err != nil {
+	if err := w.commitPlot(); err != nil {
 		return err
 	}
-	if w.threshold.Known && !w.passed {
+	if err := w.printer.Close(); err != nil {
+		return err
+	}
+	for _, warning := range w.selection.warnings() {
+		tool.Warn(warning)
+	}
+	if !w.kept && (w.items || w.selection.filters()) {
 		return tool.NoMatch
 	}
 	return nil
 }
 
+func (w *Writer) commitPlot() error {
+	if w.plotFile == nil {
+		return nil
+	}
+	if err := w.plot.WriteSVG(w.plotFile); err != nil {
+		return err
+	}
+	return w.plotFile.Commit()
+}
+
 // Discard abandons the output. After Close it does nothing.
 func (w *Writer) Discard() {
-	if w.out.Discard(); w.plotFile != nil {
+	w.printer.Discard()
+	if w.plotFile != nil {
 		w.plotFile.Discard()
 	}
 }

@@ -1,4 +1,4 @@
-package results
+package rowprint
 
 import (
 	"bytes"
@@ -14,12 +14,12 @@ import (
 
 // A format appends rows to a buffer. It is made once the columns are known.
 type format interface {
-	row(cells []value)
+	row(cells []Cell)
 	// end writes whatever the format has held back.
 	end()
 }
 
-func newFormat(name string, out *bytes.Buffer, columns []field, header bool) format {
+func newFormat(name string, out *bytes.Buffer, columns []string, header bool) format {
 	var f format
 	switch name {
 	case "json":
@@ -34,9 +34,9 @@ func newFormat(name string, out *bytes.Buffer, columns []field, header bool) for
 		f = &table{out: out, widths: make([]int, len(columns))}
 	}
 	if header {
-		cells := make([]value, len(columns))
+		cells := make([]Cell, len(columns))
 		for i, c := range columns {
-			cells[i] = textValue(c.name)
+			cells[i] = Text(c)
 		}
 		f.row(cells)
 	}
@@ -44,7 +44,7 @@ func newFormat(name string, out *bytes.Buffer, columns []field, header bool) for
 }
 
 // appendScalar appends a value that is not text. A precision of -1 is full.
-func appendScalar(b []byte, v value, precision int) []byte {
+func appendScalar(b []byte, v Cell, precision int) []byte {
 	switch v.kind {
 	case integer:
 		return strconv.AppendInt(b, int64(v.number), 10)
@@ -63,7 +63,7 @@ type delimited struct {
 	separator byte
 }
 
-func (d delimited) row(cells []value) {
+func (d delimited) row(cells []Cell) {
 	b := d.out.AvailableBuffer()
 	for i, v := range cells {
 		if i > 0 {
@@ -84,16 +84,16 @@ func (delimited) end() {}
 
 type jsonLines struct {
 	out     *bytes.Buffer
-	columns []field
+	columns []string
 }
 
-func (j jsonLines) row(cells []value) {
+func (j jsonLines) row(cells []Cell) {
 	b := append(j.out.AvailableBuffer(), '{')
 	for i, v := range cells {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		b = append(append(append(b, '"'), j.columns[i].name...), `":`...)
+		b = append(append(append(b, '"'), j.columns[i]...), `":`...)
 		switch v.kind {
 		case absent:
 			b = append(b, "null"...)
@@ -112,13 +112,13 @@ func (jsonLines) end() {}
 // msgpackMaps writes to a bytes.Buffer, which cannot fail.
 type msgpackMaps struct {
 	enc     *msgpack.Encoder
-	columns []field
+	columns []string
 }
 
-func (m msgpackMaps) row(cells []value) {
+func (m msgpackMaps) row(cells []Cell) {
 	_ = m.enc.EncodeMapLen(len(cells))
 	for i, v := range cells {
-		_ = m.enc.EncodeString(m.columns[i].name)
+		_ = m.enc.EncodeString(m.columns[i])
 		switch v.kind {
 		case absent:
 			_ = m.enc.EncodeNil()
@@ -145,15 +145,17 @@ type table struct {
 
 const pageRows = 10_000
 
-func (t *table) row(cells []value) {
+func (t *table) row(cells []Cell) {
 	line := make([]string, len(cells))
 	for i, v := range cells {
-		if line[i] = safetext.Line(v.text); v.kind != text {
+		line[i] = safetext.Line(v.text)
+		if v.kind != text {
 			line[i] = string(appendScalar(nil, v, decimals))
 		}
 		t.widths[i] = max(t.widths[i], uniseg.StringWidth(line[i]))
 	}
-	if t.page = append(t.page, line); len(t.page) == pageRows {
+	t.page = append(t.page, line)
+	if len(t.page) == pageRows {
 		t.end()
 	}
 }

@@ -1,0 +1,239 @@
+package results
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
+)
+
+// A selection decides which rows are kept, and in what order.
+type selection struct {
+	threshold similarity.Maybe[float64]
+	top       int
+	matches   bool
+	by        string // as the user gave it, or ""
+
+	measure measure // settled by the first row
+	best    []row   // the current first record's candidates for --top
+
+	// These count the rows left out that the user may have wanted.
+	undecided, unsupported, cut int
+}
+
+func selectionFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.Float64Flag{
+			Name: "threshold",
+			Usage: "keep rows with jaccard, or the field of --by, at least `T`, or distance at most T; " +
+				"if none passes, the exit status is 1",
+		},
+		&cli.IntFlag{Name: "top", Action: tool.AtLeast("top", 1), Usage: "keep the best `N` rows for each a, the best first"},
+		tool.OneOf(&cli.StringFlag{
+			Name: "by", DefaultText: "jaccard or distance",
+			Usage: "the `FIELD` that --threshold, --top and --plot go by, such as a_in_b, intersection, ani or low",
+		}, measureNames()...),
+		&cli.BoolFlag{Name: "matches", Usage: "keep rows whose match is true; if there are none, the exit status is 1"},
+	}
+}
+
+func newSelection(c *cli.Context) (selection, error) {
+	s := selection{top: c.Int("top"), matches: c.Bool("matches"), by: c.String("by")}
+	s.threshold = similarity.Maybe[float64]{Value: c.Float64("threshold"), Known: c.IsSet("threshold")}
+	switch t, isCount := s.threshold.Value, strings.HasPrefix(s.by, "intersection"); {
+	case isCount && !(t >= 0):
+		return s, tool.Usagef("--threshold %v: must be a number of items, from 0", t)
+	case !isCount && !(t >= 0 && t <= 1):
+		return s, tool.Usagef("--threshold %v: must be from 0 to 1", t)
+	case s.by != "" && !s.threshold.Known && s.top == 0 && !c.IsSet("plot"):
+		return s, tool.Usagef("--by: needs --threshold, --top or --plot")
+	}
+	return s, nil
+}
+
+// checkRule reports a flag that no answer under the rule could serve, so that a
+// query need not be spent on finding out.
+func (s *selection) checkRule(rule similarity.Rule) error {
+	if s.by != "" && !formHas(rule.Form, s.by) {
+		return tool.Usagef("--by %s: a %s of recipe %q has no such field", s.by, rule.Form, rule.Form.Recipe)
+	}
+	if s.matches && rule.Form.Kind != record.KindVector {
+		return errNoMatchField()
+	}
+	return nil
+}
+
+func errNoMatchField() error {
+	return fault.WithHint(errors.New("--matches: these rows have a score, and no match field"),
+		"use --threshold T instead; only vectors with a threshold, and yes/no answers, have a match")
+}
+
+// settle fits the selection to rows like r, or says why it cannot be.
+func (s *selection) settle(r *row, rule similarity.Rule) error {
+	name := s.by
+	switch {
+	case isItem(r):
+		return nil
+	case r.Method == similarity.YesNo && (s.threshold.Known || s.by != ""):
+		flag := "--by"
+		if s.threshold.Known {
+			flag = "--threshold"
+		}
+		return fault.WithHint(errors.New(flag+": the answer is yes or no at Bob's own threshold, so there is no score"),
+			"use --matches to keep the pairs that pass")
+	case r.Method == similarity.YesNo:
+		name = "match"
+	case s.matches && !isVector(r):
+		return errNoMatchField()
+	case name != "":
+	case isVector(r):
+		name = "distance"
+	case r.Jaccard.Known:
+		name = "jaccard"
+	case s.threshold.Known:
+		return fault.WithHint(errors.New("--threshold: Bob pads his sets, so there is no Jaccard index to compare with it"),
+			"add --by a_in_b or --by intersection")
+	default:
+		name = "a_in_b"
+	}
+	s.measure = newMeasure(name, isVector(r))
+	if !canHave(s.measure.field, r, rule) {
+		return errNoSuchFigure(name, r, rule)
+	}
+	if s.matches && isVector(r) && rule.Threshold == 0 && !s.setsMatch() {
+		return fault.WithHint(errors.New("--matches: these records carry no threshold, so their rows have no match field"),
+			"give the greatest distance that is a match: --threshold T")
+	}
+	return nil
+}
+
+func errNoSuchFigure(name string, r *row, rule similarity.Rule) error {
+	why := "the size of a set is hidden"
+	if r.Method == similarity.Exact && isBound(name) {
+		why = "they are exact"
+	}
+	others := slices.DeleteFunc(measureNames(), func(n string) bool { return !canHave(fieldNamed(n), r, rule) })
+	return fault.WithHint(fmt.Errorf("--by %s: these rows have no such field, since %s", name, why),
+		"they have "+strings.Join(others, ", "))
+}
+
+// setsMatch reports whether the user's threshold takes the place of the records' own.
+func (s *selection) setsMatch() bool { return s.threshold.Known && s.measure.name == "distance" }
+
+// filters reports whether keeping no row means that nothing was found.
+func (s *selection) filters() bool { return s.threshold.Known || s.matches }
+
+// passes reports whether r gets past --threshold and --matches.
+func (s *selection) passes(r *row) bool {
+	if s.threshold.Known {
+		value, known := s.measure.get(r).Float()
+		if !known && !isVector(r) && s.measure.highOf(r) >= s.threshold.Value {
+			s.unsupported++
+		}
+		if !known || s.measure.likeness(value) < s.measure.likeness(s.threshold.Value) {
+			return false
+		}
+		if s.setsMatch() {
+			r.Match = similarity.Maybe[bool]{Value: true, Known: true}
+		}
+	}
+	if s.matches && !r.Match.Known {
+		s.undecided++
+	}
+	return !s.matches || r.Match.Value
+}
+
+// add takes a row, and passes to keep those that are settled as kept.
+func (s *selection) add(r *row, keep func(*row) error) error {
+	if !s.passes(r) {
+		return nil
+	}
+	if s.top == 0 {
+		return keep(r)
+	}
+	if len(s.best) > 0 && s.best[0].IndexA != r.IndexA {
+		if err := s.flush(keep); err != nil {
+			return err
+		}
+	}
+	s.best = append(s.best, *r)
+	if len(s.best)/2 > max(s.top, 64) {
+		s.rank()
+	}
+	return nil
+}
+
+// flush passes on the best rows of the current first record.
+func (s *selection) flush(keep func(*row) error) error {
+	s.rank()
+	for i := range s.best {
+		if err := keep(&s.best[i]); err != nil {
+			return err
+		}
+	}
+	s.best = s.best[:0]
+	return nil
+}
+
+// merit orders rows for --top: the greater, the more alike.
+func (s *selection) merit(r *row) float64 {
+	if value, known := s.measure.get(r).Float(); known {
+		return s.measure.likeness(value)
+	}
+	if r.Jaccard.Known {
+		// A figure that the estimate cannot support comes after every one above 0.
+		return r.Jaccard.Value * 1e-100
+	}
+	return math.Inf(-1)
+}
+
+func (s *selection) rank() {
+	merits, order := make([]float64, len(s.best)), make([]int, len(s.best))
+	for i := range s.best {
+		merits[i], order[i] = s.merit(&s.best[i]), i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(merits[j], merits[i]) })
+	var kept []row
+	for place, i := range order {
+		if place < s.top {
+			kept = append(kept, s.best[i])
+		} else if s.best[i].Method == similarity.YesNo && s.best[i].Match.Value {
+			s.cut++
+		}
+	}
+	s.best = append(s.best[:0], kept...)
+}
+
+// warnings tell of the rows that were left out for want of a figure.
+func (s *selection) warnings() (all []string) {
+	if s.undecided > 0 {
+		all = append(all, fmt.Sprintf("--matches left out %s that the sample is too small to decide; "+
+			"use a larger --sample, or none", pairs(s.undecided)))
+	}
+	if s.unsupported > 0 {
+		all = append(all, fmt.Sprintf("--threshold left out %s whose %s may reach %v, "+
+			"but the sketches are too short to tell; compare the sets themselves, or use a larger minhash -k",
+			pairs(s.unsupported), s.measure.name, s.threshold.Value))
+	}
+	if s.cut > 0 {
+		all = append(all, fmt.Sprintf("--top left out %s that matched, and yes or no cannot say which is best; "+
+			"--matches in its place keeps them all", pairs(s.cut)))
+	}
+	return all
+}
+
+func pairs(n int) string {
+	if n == 1 {
+		return "1 pair"
+	}
+	return fmt.Sprintf("%d pairs", n)
+}
