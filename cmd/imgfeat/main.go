@@ -27,6 +27,7 @@ func main() {
 			}, string(imgfeat.HSV), string(imgfeat.Local), string(imgfeat.PDQ)),
 			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 			extract.MergeFlag(),
+			extract.ExceptFlag(),
 		}, extract.Flags()...),
 		Sections: sections,
 		Examples: examples,

@@ -34,7 +34,9 @@ XLSX or JSON Lines. Items are trimmed, normalised by NFKC and case-folded. Any f
 			&cli.BoolFlag{Name: "no-header", Usage: "with columns chosen by number, take every row"},
 			extract.EncodingFlag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), extract.LimitFlags()),
+			extract.ExceptFlag(),
+			extract.LineFlag(),
+		}, extract.Flags()),
 		Sections: []tool.Section{{Title: "Tables", Text: `
 The format, the encoding, the separator and the header are told from the content. Titles above the header, blank rows and
 blank cells are passed over. An unsure guess is said on stderr, with the option that settles it. A table given with no

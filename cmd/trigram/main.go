@@ -33,7 +33,9 @@ and plain text, and with ` + "`--dna`" + ` FASTA and FASTQ. Any of them may be i
 			&cli.BoolFlag{Name: "plain", Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like"},
 			extract.EncodingFlag(),
 			extract.MergeFlag(),
-		}, extract.Flags(), extract.LimitFlags()),
+			extract.ExceptFlag(),
+			extract.LineFlag(),
+		}, extract.Flags()),
 		Sections: []tool.Section{{Title: "Documents", Text: `
 A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
 count; comments, deleted text, scripts and styles do not. A scan with no text, a locked file and a format that is not listed

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -46,7 +45,7 @@ func Read(r io.Reader, o Options) ([]record.Record, error) {
 		return nil, err
 	}
 	var in io.Reader = buffered
-	if file, ok := r.(*os.File); ok {
+	if file, ok := r.(namedFile); ok {
 		in = peeked{buffered, file}
 	}
 	if picture.Sniff(head) {
@@ -59,11 +58,13 @@ func Read(r io.Reader, o Options) ([]record.Record, error) {
 // picture what kind of file it is.
 type peeked struct {
 	*bufio.Reader
-	file *os.File
+	namedFile
 }
 
-func (p peeked) Stat() (fs.FileInfo, error) { return p.file.Stat() }
-func (p peeked) Name() string               { return p.file.Name() }
+type namedFile interface {
+	Stat() (fs.FileInfo, error)
+	Name() string
+}
 
 // list reads what is no image. Unless it is a list of hashes, the error says what it is.
 func (o Options) list(in io.Reader, head []byte) ([]record.Record, error) {

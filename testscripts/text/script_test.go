@@ -16,7 +16,8 @@ import (
 )
 
 func TestScripts(t *testing.T) {
-	script.Run(t, []string{"trigram", "itemset", "minhash", "jaccard"}, map[string]script.Command{"save": save, "same": same})
+	commands := map[string]script.Command{"save": save, "same": same, "zip": zip}
+	script.Run(t, []string{"trigram", "itemset", "minhash", "jaccard"}, commands)
 }
 
 // save FORM FROM TO writes a file again in another form, or in an encoding.
@@ -46,6 +47,18 @@ func save(ts *testscript.TestScript, neg bool, args []string) {
 		}
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[2]), []byte(convert(ts.ReadFile(args[1]))), 0o600))
+}
+
+// zip ARCHIVE FILE... packs the files under the names given.
+func zip(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) < 1 {
+		ts.Fatalf("usage: zip ARCHIVE FILE...")
+	}
+	var parts []string
+	for _, name := range args[1:] {
+		parts = append(parts, name, ts.ReadFile(name))
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(fixture.Zip(parts...)), 0o600))
 }
 
 // pdf makes a page of each paragraph. One that starts with [picture] is a scan.

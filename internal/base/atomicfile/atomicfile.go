@@ -29,7 +29,7 @@ func Create(path string) (*File, error) {
 	switch {
 	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("%s: is a directory", path)
-	case err == nil && (!info.Mode().IsRegular() || isDescriptor(path)):
+	case err == nil && !Replaces(path, info):
 		f.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 		return f, f.explain(err)
 	}
@@ -40,13 +40,15 @@ func Create(path string) (*File, error) {
 	if f.file, err = os.CreateTemp(filepath.Dir(f.target), ".espresso-*.tmp"); err != nil {
 		return nil, f.explain(err)
 	}
-	unfinished.Store(f, nil)
+	unfinished.Store(f.file.Name(), nil)
 	return f, nil
 }
 
-// isDescriptor reports whether path names a file that the shell has opened.
-func isDescriptor(path string) bool {
-	return path == "/dev/stdout" || path == "/dev/stderr" || strings.HasPrefix(path, "/dev/fd/")
+// Replaces reports whether Commit replaces what exists at path. A device, a pipe or
+// a file that the shell has opened is written in place.
+func Replaces(path string, info fs.FileInfo) bool {
+	opened := path == "/dev/stdout" || path == "/dev/stderr" || strings.HasPrefix(path, "/dev/fd/")
+	return info.Mode().IsRegular() && !opened
 }
 
 func (f *File) Write(p []byte) (int, error) {
@@ -69,8 +71,26 @@ func (f *File) Commit() error {
 // Discard drops the new contents. After Commit it does nothing.
 func (f *File) Discard() {
 	_ = f.file.Close()
-	if _, ok := unfinished.LoadAndDelete(f); ok {
-		_ = os.Remove(f.file.Name())
+	if f.target != "" {
+		remove(f.file.Name())
+	}
+}
+
+// Scratch makes a private folder, which lasts until done is called or the process
+// is interrupted.
+func Scratch() (dir string, done func(), err error) {
+	cleanOnSignal.Do(watchSignals)
+	if dir, err = os.MkdirTemp("", "espresso-"); err != nil {
+		return "", nil, err
+	}
+	unfinished.Store(dir, nil)
+	return dir, func() { remove(dir) }, nil
+}
+
+func remove(path string) {
+	if _, ok := unfinished.Load(path); ok {
+		_ = os.RemoveAll(path)
+		unfinished.Delete(path)
 	}
 }
 
@@ -86,7 +106,7 @@ func (f *File) explain(err error) error {
 }
 
 var (
-	unfinished    sync.Map // keys are *File
+	unfinished    sync.Map // keys are paths
 	cleanOnSignal sync.Once
 )
 
@@ -101,8 +121,8 @@ func watchSignals() {
 	}
 	go func() {
 		s := <-caught
-		for f := range unfinished.Range {
-			_ = os.Remove(f.(*File).file.Name())
+		for path := range unfinished.Range {
+			remove(path.(string))
 		}
 		signal.Stop(caught)
 		if self, err := os.FindProcess(os.Getpid()); err != nil || self.Signal(s) != nil {

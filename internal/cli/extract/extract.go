@@ -3,10 +3,11 @@
 package extract
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -19,27 +20,51 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
+// A File is the content of an input, without any compression. It may not be able to
+// seek. Stat calls it regular if it is one whole file, as a member of an archive is,
+// and not a pipe.
+type File interface {
+	io.Reader
+	Name() string
+	Stat() (fs.FileInfo, error)
+}
+
 // An Input is one file to extract from.
 type Input struct {
 	Name string // its path as the user gave it, or "stdin"
-	// File is open at its start. It may be a pipe, which cannot seek.
-	File *os.File
+	File File   // open at its start
+	// Except says that its items are to be left out of the other inputs. Its set may be empty.
+	Except bool
+	// Convertible says that a refusal marked by fault.Unsupported sends it to --convert.
+	Convertible bool
+
+	warn func(message string)
 }
 
 // Warn prints a warning about the input.
-func (in Input) Warn(message string) { tool.Warn(in.Name + ": " + message) }
+func (in Input) Warn(message string) { in.warn(in.Name + ": " + message) }
 
 // A Func returns the records of one input, usually one. A record with no name
 // takes the input's; a name that starts with ':' is added to it, as in
 // "list.txt:12". Errors need not name the input. It is called concurrently.
 type Func func(Input) ([]record.Record, error)
 
-// Flags returns the flags that Run reads. An extractor of sets adds MergeFlag.
+// A Merger makes the set for --merge, where that is not the union of the inputs' sets.
+type Merger struct {
+	Add    func(Input) error // called concurrently
+	Record func() (record.Record, error)
+}
+
+// Flags returns the flags that Run reads. An extractor of sets adds MergeFlag and ExceptFlag.
 func Flags() []cli.Flag {
-	return append([]cli.Flag{
-		&cli.StringFlag{Name: "files-from", Usage: "also read the paths listed in `FILE`, one to a line or separated by NUL bytes; - is stdin"},
+	return slices.Concat([]cli.Flag{
+		convertFlag(),
+		&cli.StringFlag{
+			Name:  "files-from",
+			Usage: "also read the paths listed in `FILE`, one to a line or separated by NUL bytes; - is stdin",
+		},
 		&cli.StringFlag{Name: "name", Usage: "call the record `NAME`, in place of its path"},
-	}, recordio.Flags()...)
+	}, recordio.Flags(), limitFlags())
 }
 
 // MergeFlag returns the --merge flag.
@@ -49,95 +74,148 @@ func MergeFlag() cli.Flag {
 
 // Section is the part of the manual that all extractors share.
 var Section = tool.Section{Title: "Input and output", Text: `
-Input is the named paths, or stdin when there are none or for ` + "`-`" + `. A directory is walked in sorted order, and
-hidden files in it are passed over. Each record is named after its path. A bad file is named on stderr, the rest are
-processed, and the exit status is 2.
+Input is the named paths, or stdin when there are none or for ` + "`-`" + `. A directory or a zip archive is walked in
+sorted order, and hidden files in it are passed over. Any file may be compressed by gzip, bzip2, xz or zstd. Each record
+is named after its path. A bad file is named on stderr, the rest are processed, and the exit status is 2. If a named
+path is missing, ` + "`-o`" + ` leaves an existing file as it was.
+
+With ` + "`--convert CMD`" + `, a file in a format that the tool does not read goes to that shell command, and what the
+command prints is read in its place. In the command, ` + "`{}`" + ` stands for the file's path, which is passed as an
+argument and never as shell text; the file is also on its stdin. If the command fails, the file is a bad one.
 
 Records go to stdout as msgpack; a terminal gets a summary. Keep them as private as the files that they came from.`}
 
-type outcome struct {
-	records []record.Record
-	err     error
-}
-
 // Run applies extract to each input that c names, and writes the records.
-func Run(c *cli.Context, extract Func) error {
+func Run(c *cli.Context, extract Func) error { return RunMerging(c, extract, nil) }
+
+// RunMerging is Run, in which a merger that is not nil takes every input but those of --except.
+func RunMerging(c *cli.Context, extract Func, merger *Merger) error {
 	sources, err := find(c)
 	if err != nil {
 		return err
 	}
-	if c.IsSet("name") && len(sources) > 1 && !c.Bool("merge") {
-		return tool.Usagef("--name: there are %d inputs, and it names only one record", len(sources))
+	if err := checkName(c, len(sources)); err != nil {
+		return err
 	}
 	out, err := recordio.NewWriter(c)
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
-	progress := tool.NewProgress("reading")
-	defer progress.Close()
-
-	var all union
-	keep := out.Write
-	if c.Bool("merge") {
-		keep = all.add
+	j := job{c: c, out: out, reader: newReader(c, extract)}
+	if j.except, err = readExcepted(c, j.reader); err != nil {
+		return err
 	}
-	done := int64(0)
-	for o := range parallel.Map(slices.Values(sources), func(s source) outcome { return s.extract(extract, c.String("name")) }) {
-		if o.err != nil {
-			out.Fail(o.err)
-		}
-		for _, r := range o.records {
-			if err := keep(r); err != nil {
-				return err
-			}
-		}
-		done++
-		progress.Set(done, int64(len(sources)))
+	if merger != nil {
+		j.reader.extract = func(in Input) ([]record.Record, error) { return nil, merger.Add(in) }
+		j.reader.merging = true
 	}
-	if all.recipe != "" {
-		if err := out.Write(record.Record{Name: mergedName(c), Recipe: all.recipe, Set: all.items.Set()}); err != nil {
+	if err := j.reader.each(sources, j.take); err != nil {
+		return err
+	}
+	if c.Bool("merge") && j.taken > 0 {
+		if err := j.writeMerged(merger); err != nil {
 			return err
 		}
 	}
 	return out.Close()
 }
 
-func (s source) extract(extract Func, rename string) (o outcome) {
-	name := recordio.Name(s.path)
-	defer func() {
-		// A decoder that trips on one damaged file must not cost the others.
-		if p := recover(); p != nil {
-			o.err = fmt.Errorf("cannot be decoded, and may be damaged: %v", p)
-		}
-		if o.err != nil {
-			o = outcome{err: fault.FileError(name, o.err)}
-		}
-	}()
-	if s.err != nil {
-		return outcome{err: s.err}
+func checkName(c *cli.Context, inputs int) error {
+	if c.IsSet("name") && inputs > 1 && !c.Bool("merge") {
+		return tool.Usagef("--name: there are %d inputs, and it names only one record", inputs)
 	}
-	file := os.Stdin
-	if s.path != "-" {
-		if file, o.err = os.Open(s.path); o.err != nil {
-			return o
-		}
-		defer file.Close()
+	return nil
+}
+
+// A job is one run of an extractor.
+type job struct {
+	c      *cli.Context
+	out    *recordio.Writer
+	reader reader
+	except excepted
+	all    union
+	inputs int // so far, with the members of archives
+	taken  int // of those, the good ones
+}
+
+func (j *job) take(o outcome) error {
+	if len(o.members) > 0 {
+		return checkName(j.c, j.inputs+len(o.members))
 	}
-	if o.records, o.err = extract(Input{Name: name, File: file}); o.err == nil && len(o.records) == 0 {
-		o.err = errors.New("nothing to extract")
+	j.inputs++
+	switch {
+	case o.err == nil:
+		j.taken++
+	case !o.named:
+		j.out.Skip(o.err)
+	case errors.Is(o.err, errNoFiles):
+		j.out.Miss(o.err)
+	default:
+		j.out.Fail(o.err)
 	}
-	if rename == "" {
-		rename = name
+	keep := j.write
+	if j.c.Bool("merge") {
+		keep = j.all.add
 	}
-	for i := 0; i < len(o.records) && o.err == nil; i++ {
-		r := &o.records[i]
+	for _, r := range o.records {
 		if r.Name == "" || strings.HasPrefix(r.Name, ":") {
-			r.Name = rename + r.Name
+			r.Name = cmp.Or(j.c.String("name"), o.name) + r.Name
 		}
-		o.err = r.Validate()
+		if err := keep(r); err != nil {
+			return err
+		}
 	}
-	return o
+	return nil
+}
+
+func (j *job) write(r record.Record) error {
+	r, err := j.except.from(r)
+	switch {
+	case err != nil:
+		return err
+	case r.Set != nil && r.Set.Len() == 0:
+		j.out.Skip(fmt.Errorf("%s: nothing is left of it: all its items are in the files of --except", r.Name))
+		return nil
+	}
+	return j.out.Write(r)
+}
+
+func (j *job) writeMerged(merger *Merger) (err error) {
+	r := record.Record{Recipe: j.all.recipe, Set: j.all.items.Set()}
+	if merger != nil {
+		if r, err = merger.Record(); err != nil {
+			return fault.FileError(mergedName(j.c), err)
+		}
+	}
+	r.Name = mergedName(j.c)
+	return j.write(r)
+}
+
+// each passes take the outcome of every source, in order. That of an archive is
+// followed by those of its members.
+func (r reader) each(sources []source, take func(outcome) error) error {
+	progress := tool.NewProgress("reading")
+	defer progress.Close()
+	var done, total int64
+	var visit func([]source) error
+	visit = func(sources []source) error {
+		total += int64(len(sources))
+		for o := range parallel.Map(slices.Values(sources), r.read) {
+			err := take(o)
+			if err == nil && len(o.members) > 0 {
+				err = visit(o.members)
+			}
+			o.release()
+			if err != nil {
+				return err
+			}
+			done++
+			progress.Set(done, total)
+		}
+		return nil
+	}
+	return visit(sources)
 }
 
 // A union is the set that --merge builds.
@@ -149,7 +227,8 @@ type union struct {
 func (u *union) add(r record.Record) error {
 	switch {
 	case r.Set == nil:
-		return fault.WithHint(fmt.Errorf("--merge: %s gives a %s, and only sets can be merged", r.Name, r.Kind()), "leave out --merge")
+		return fault.WithHint(fmt.Errorf("--merge: %s gives a %s, and only sets can be merged", r.Name, r.Kind()),
+			"leave out --merge")
 	case u.recipe != "" && u.recipe != r.Recipe:
 		return fmt.Errorf("--merge: %s has the recipe %q, and the inputs before it %q", r.Name, r.Recipe, u.recipe)
 	}
@@ -168,12 +247,4 @@ func mergedName(c *cli.Context) string {
 		return recordio.Name(c.Args().First())
 	}
 	return "merged"
-}
-
-// readAll reads a small file, or stdin for "-".
-func readAll(path string) ([]byte, error) {
-	if path == "-" {
-		return io.ReadAll(os.Stdin)
-	}
-	return os.ReadFile(path)
 }

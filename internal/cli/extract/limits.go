@@ -10,18 +10,21 @@ import (
 	"github.com/espresso-psi/espresso/internal/read/container"
 )
 
-// LimitFlags returns the flags that Limits reads.
-func LimitFlags() []cli.Flag {
+// LineFlag returns the --max-line flag, for an extractor that reads text.
+func LineFlag() cli.Flag {
+	return sizeFlag("max-line", bytesize.Size(container.DefaultPiece).String(),
+		"refuse a row of a list, or a piece of markup, longer than `SIZE`")
+}
+
+func limitFlags() []cli.Flag {
 	unpacked := fmt.Sprintf("%v, or %d times its packed size if that is more",
 		bytesize.Size(container.FreeUnpacked), container.DefaultRatio)
 	return []cli.Flag{
 		sizeFlag("max-size", bytesize.Size(container.DefaultSize).String(), "refuse a file larger than `SIZE`"),
-		sizeFlag("max-unpacked", unpacked, "refuse a file that unpacks to more than `SIZE`"),
-		sizeFlag("max-line", bytesize.Size(container.DefaultPiece).String(),
-			"refuse a row of a list, or a piece of markup, longer than `SIZE`"),
+		sizeFlag("max-unpacked", unpacked, "refuse a file that unpacks, or is converted, to more than `SIZE`"),
 		&cli.IntFlag{
 			Name: "max-depth", Value: container.DefaultDepth, Action: tool.Between("max-depth", 1, 1000),
-			Usage: "refuse more than `N` layers of compression",
+			Usage: "refuse more than `N` layers of compression and zip archives",
 		},
 	}
 }

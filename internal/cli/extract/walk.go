@@ -2,6 +2,7 @@ package extract
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -18,45 +19,70 @@ import (
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
-// A source is a file to read, or the reason why a path gave none.
-type source struct {
-	path string
-	err  error
-}
-
 // find lists the files that the command line names, in order.
 func find(c *cli.Context) ([]source, error) {
 	paths, stdinReaders := c.Args().Slice(), 0
-	if list := c.String("files-from"); c.IsSet("files-from") {
+	if c.IsSet("files-from") {
+		list := c.String("files-from")
 		listed, err := readList(list)
 		if err != nil {
 			return nil, fault.FileError(recordio.Name(list), err)
 		}
-		if paths = append(paths, listed...); list == "-" {
+		paths = append(paths, listed...)
+		if list == "-" {
 			stdinReaders++
 		}
 	}
 	if len(paths) == 0 && tool.IsTerminal(os.Stdin) {
 		return nil, tool.Usagef("no input: name a file or a directory, or pipe one in")
 	}
-	var w walker
-	w.output, _ = os.Stat(c.String("output"))
-	w.stdout, _ = os.Stdout.Stat()
-	for _, path := range recordio.OrStdin(paths) {
-		before := len(w.sources)
+	paths = recordio.OrStdin(paths)
+	for _, path := range slices.Concat(paths, exceptPaths(c)) {
 		if path == "-" {
 			stdinReaders++
-		}
-		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() {
-			w.sources = append(w.sources, source{path: path})
-		} else if w.walk(path, []fs.FileInfo{info}); len(w.sources) == before {
-			w.sources = append(w.sources, source{path, errors.New("the directory holds no files")})
 		}
 	}
 	if stdinReaders > 1 {
 		return nil, tool.Usagef("stdin is named more than once")
 	}
-	return w.sources, nil
+	return list(c, paths, exceptPaths(c)), nil
+}
+
+// list returns the files at paths. In a folder it passes over the files at others.
+func list(c *cli.Context, paths, others []string) []source {
+	var w walker
+	if info, err := os.Stdout.Stat(); err == nil {
+		w.passOver = append(w.passOver, info)
+	}
+	for _, path := range append(slices.Clip(others), c.String("output")) {
+		if info, err := os.Stat(path); err == nil {
+			w.passOver = append(w.passOver, info)
+		}
+	}
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if path == "-" || err != nil || !info.IsDir() {
+			w.sources = append(w.sources, source{name: recordio.Name(path), path: path, named: true})
+			continue
+		}
+		before := len(w.sources)
+		w.walk(path, []fs.FileInfo{info})
+		if len(w.sources) == before {
+			// So looks the place of a disk that is not mounted.
+			w.sources = append(w.sources, source{name: path, err: errNoFiles, named: true})
+		}
+	}
+	return w.sources
+}
+
+var errNoFiles = errors.New("the directory holds no files")
+
+// readAll reads a small file, or stdin for "-".
+func readAll(path string) ([]byte, error) {
+	if path == "-" {
+		return io.ReadAll(os.Stdin)
+	}
+	return os.ReadFile(path)
 }
 
 func readList(path string) ([]string, error) {
@@ -80,15 +106,15 @@ func readList(path string) ([]string, error) {
 
 type walker struct {
 	sources []source
-	// The tool's own output is no input, though it may lie in the directory.
-	output, stdout fs.FileInfo
+	// The tool's own output, and what --except names, may lie in a directory of inputs.
+	passOver []fs.FileInfo
 }
 
 // walk follows symbolic links, but not into a directory that it is already in.
 func (w *walker) walk(dir string, parents []fs.FileInfo) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
-		w.sources = append(w.sources, source{dir, err})
+		w.sources = append(w.sources, source{name: dir, err: err, named: len(parents) == 1})
 	}
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), ".") {
@@ -96,14 +122,15 @@ func (w *walker) walk(dir string, parents []fs.FileInfo) {
 		}
 		path := filepath.Join(dir, entry.Name())
 		info, err := os.Stat(path)
-		same := func(other fs.FileInfo) bool { return other != nil && os.SameFile(info, other) }
+		same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
 		switch {
 		case err != nil:
-			w.sources = append(w.sources, source{path, err})
+			w.sources = append(w.sources, source{name: path, err: err})
+		case slices.ContainsFunc(w.passOver, same):
 		case info.IsDir() && !slices.ContainsFunc(parents, same):
 			w.walk(path, append(parents, info))
-		case info.Mode().IsRegular() && !same(w.output) && !same(w.stdout):
-			w.sources = append(w.sources, source{path: path})
+		case info.Mode().IsRegular():
+			w.sources = append(w.sources, source{name: path, path: path})
 		}
 	}
 }

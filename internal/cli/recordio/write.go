@@ -1,10 +1,15 @@
 package recordio
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/base/atomicfile"
+	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -29,6 +34,8 @@ type Writer struct {
 	flush   func() error
 	written bool
 	failed  bool
+	path    string // of the output, if it is a file that exists
+	missed  bool   // an input could not be reached
 }
 
 // NewWriter opens the output. The caller must Discard it if Close is not reached.
@@ -38,6 +45,9 @@ func NewWriter(c *cli.Context) (*Writer, error) {
 		return nil, err
 	}
 	w := &Writer{out: out, flush: func() error { return nil }}
+	if info, err := os.Stat(c.String("output")); err == nil && atomicfile.Replaces(c.String("output"), info) {
+		w.path = c.String("output")
+	}
 	switch {
 	case c.String("format") == "json":
 		w.write = func(r record.Record) error { return writeJSON(out, r) }
@@ -59,16 +69,36 @@ func (w *Writer) Write(r record.Record) error {
 	return w.write(r)
 }
 
-// Fail reports one bad input among many.
+// Fail reports one bad input among many. If the system could not open or read it,
+// Fail is Miss.
 func (w *Writer) Fail(err error) {
+	if _, unreached := errors.AsType[syscall.Errno](err); unreached {
+		w.missed = true
+	}
+	w.Skip(err)
+}
+
+// Skip reports a bad input, without which the output is still worth having.
+func (w *Writer) Skip(err error) {
 	w.failed = true
 	tool.Report(err)
 }
 
-// Close completes the output, unless there is nothing to put in place of an old
-// file. It returns the status for bad input if Fail was called.
+// Miss reports an input that was named and is not there. It may stand for most of a
+// collection, so what is left replaces no file.
+func (w *Writer) Miss(err error) {
+	w.missed = true
+	w.Skip(err)
+}
+
+// Close completes the output, unless there is too little to put in place of an old
+// file. It returns the status for bad input if one was reported.
 func (w *Writer) Close() error {
 	defer w.Discard()
+	if w.written && w.missed && w.path != "" {
+		return fault.WithHint(fmt.Errorf("%s is left as it was, since an input is missing", w.path),
+			"put the input back, or leave it off the command line")
+	}
 	if w.written {
 		if err := w.flush(); err != nil {
 			return err

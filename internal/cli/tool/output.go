@@ -12,7 +12,10 @@ import (
 
 // OutputFlag returns the -o flag, which OpenOutput reads.
 func OutputFlag() cli.Flag {
-	return &cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`, replacing it atomically, with mode 0600"}
+	return &cli.StringFlag{
+		Name: "output", Aliases: []string{"o"},
+		Usage: "write to `FILE`, replacing it atomically; a new one has mode 0600",
+	}
 }
 
 // An Output is where a tool's data goes. A file keeps its old contents unless
@@ -42,6 +45,19 @@ func OpenOutput(c *cli.Context) (Output, error) {
 }
 
 type file struct{ *atomicfile.File }
+
+// Commit keeps the file open to those who were meant to read it, such as a Bob
+// under another user.
+func (f file) Commit() error {
+	lost := f.KeepAccess()
+	if err := f.File.Commit(); err != nil {
+		return err
+	}
+	if lost != nil {
+		Warn(lost.Error())
+	}
+	return nil
+}
 
 func (file) IsTerminal() bool { return false }
 

@@ -3,27 +3,38 @@ package container
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/mikelolasagasti/xz"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 )
 
 const gzipMagic = "\x1f\x8b"
 
-// decompressor returns the function that opens the layer which starts with head,
-// or nil. That function adds one closer to the File.
+// MagicSize is how much of a file Packed needs.
+const MagicSize = 10
+
+// Packed reports whether a file that starts with head is compressed, or a zip archive.
+func Packed(head []byte) bool { return decompressor(head) != nil || identify(head) == Zip }
+
+// decompressor returns the function that opens the layer which starts with head, or nil.
 func decompressor(head []byte) func(*File) (io.Reader, error) {
+	const skippable = "\x2a\x4d\x18" // after a byte from 0x50: a frame that pzstd writes first
 	switch {
-	case bytes.HasPrefix(head, []byte(gzipMagic)):
+	case starts(head, gzipMagic):
 		return openGzip
-	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
-		len(head) > 8 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18": // a skippable frame, as pzstd writes first
+	case starts(head, "\x28\xb5\x2f\xfd"), len(head) > 8 && head[0]&0xf0 == 0x50 && starts(head[1:], skippable):
 		return openZstd
+	case starts(head, "BZh?1AY&SY"), starts(head, "BZh?\x17rE8P\x90"): // a block, or the end of an empty stream
+		return openBzip2
+	case starts(head, "\xfd7zXZ\x00"):
+		return openXZ
 	}
 	return nil
 }
@@ -34,7 +45,7 @@ func explain(format string, err error) error {
 	switch {
 	case err == nil, fault.Hint(err) != "":
 		return err
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):
 		return fault.WithHint(fmt.Errorf("the %s data is cut off", format), "copy or download the file again")
 	}
 	return fault.WithHint(fmt.Errorf("the %s data is damaged (%w)", format, err), "copy or download the file again")
@@ -93,29 +104,48 @@ func (m *members) next() error {
 	}
 }
 
-type frames struct {
-	z      *zstd.Decoder
+// An explained is a decompressor whose complaints are named.
+type explained struct {
+	io.Reader
+	format string
 	window int64
 }
 
+func (e explained) Read(p []byte) (int, error) {
+	n, err := e.Reader.Read(p)
+	if err == io.EOF { //nolint:errorlint // A clean end is io.EOF bare.
+		return n, err
+	}
+	return n, e.explain(err)
+}
+
+func (e explained) explain(err error) error {
+	for _, tooLarge := range []error{zstd.ErrWindowSizeExceeded, zstd.ErrDecoderSizeExceeded, xz.ErrMemlimit} {
+		if errors.Is(err, tooLarge) {
+			return Exceeded("its "+e.format+" window is larger than", e.window, "max-unpacked")
+		}
+	}
+	return explain(e.format, err)
+}
+
+// window bounds the history that a decompressor allocates as soon as a header asks.
+func (f *File) window() int64 { return min(max(f.Limits.Unpacked, FreeUnpacked), 1<<31) }
+
 func openZstd(f *File) (io.Reader, error) {
-	// The window is allocated as soon as a header asks for it.
-	window := min(max(f.Limits.Unpacked, FreeUnpacked), 1<<31)
-	z, err := zstd.NewReader(f.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
+	z, err := zstd.NewReader(f.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(f.window())))
 	if err != nil {
 		return nil, explain("zstd", err)
 	}
 	f.closers = append(f.closers, z.Close)
-	return frames{z, window}, nil
+	return explained{z, "zstd", f.window()}, nil
 }
 
-func (f frames) Read(p []byte) (int, error) {
-	n, err := f.z.Read(p)
-	switch {
-	case err == io.EOF: //nolint:errorlint // A clean end is io.EOF bare.
-		return n, err
-	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return n, Exceeded("its zstd window is larger than", f.window, "max-unpacked")
-	}
-	return n, explain("zstd", err)
+func openBzip2(f *File) (io.Reader, error) {
+	return explained{Reader: bzip2.NewReader(f.Reader), format: "bzip2"}, nil
+}
+
+func openXZ(f *File) (io.Reader, error) {
+	z, err := xz.NewReader(f.Reader, uint32(f.window()))
+	e := explained{z, "xz", f.window()}
+	return e, e.explain(err)
 }

@@ -1,4 +1,4 @@
-// Package container opens a user's file: it takes off any gzip and zstd layers,
+// Package container opens a user's file: it takes off any layers of compression,
 // tells from the content what lies inside, and keeps all that within limits.
 package container
 
@@ -7,15 +7,15 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"os"
-
-	"github.com/espresso-psi/espresso/internal/base/fault"
 )
 
 // headSize is how much of a file is looked at to tell its format.
 const headSize = 4096
+
+// ErrEmpty is the error for a file with no content.
+var ErrEmpty = errors.New("it is empty")
 
 // A File is the content of an input, without its compression. It is read once:
 // as a stream, or through Whole.
@@ -24,14 +24,42 @@ type File struct {
 	Format Format
 	Limits Limits // with its defaults filled in, but for Unpacked
 
-	stored  *meter
-	inPlace *io.SectionReader // the content, if it lies uncompressed in a regular file
-	maxHeld int64
-	closers []func()
+	stored   *meter
+	inPlace  *io.SectionReader // the content, if it lies uncompressed in a regular file
+	maxHeld  int64
+	depth    int     // layers of compression and archives around the content
+	unpacked int64   // the most that has been passed to checkUnpacked
+	archive  *budget // of the outermost archive, if the file came out of one
+	closers  []func()
 }
 
 // Open reads the start of r. The caller must Close the File, which leaves r open.
+// If r is a File already, or embeds one, it goes on under the limits that it has.
 func Open(r io.Reader, limits Limits) (*File, error) {
+	if opened, ok := r.(interface{ borrow() *File }); ok {
+		return opened.borrow(), nil
+	}
+	f := newFile(r, limits)
+	if f.inPlace != nil {
+		if err := f.Limits.checkSize(f.inPlace.Size()); err != nil {
+			return nil, err
+		}
+	}
+	return f.peeled(f.stored)
+}
+
+// OpenConverted is Open for what a converter makes of a file of so many bytes. That
+// is held to the limit on unpacking.
+func OpenConverted(r io.Reader, original int64, limits Limits) (*File, error) {
+	return Open(&meter{r: r, check: func(n int64) error {
+		if limit := limits.unpackedFrom(original); n > limit {
+			return Exceeded("its output is larger than", limit, "max-unpacked")
+		}
+		return nil
+	}}, limits)
+}
+
+func newFile(r io.Reader, limits Limits) *File {
 	f := &File{maxHeld: cmp.Or(limits.Size, defaultHeld), inPlace: section(r)}
 	f.Limits = Limits{
 		Size:     cmp.Or(limits.Size, DefaultSize),
@@ -39,24 +67,24 @@ func Open(r io.Reader, limits Limits) (*File, error) {
 		Depth:    cmp.Or(limits.Depth, DefaultDepth),
 		Piece:    cmp.Or(limits.Piece, DefaultPiece),
 	}
-	f.stored = &meter{r: r, check: f.checkSize}
-	if f.inPlace != nil {
-		if err := f.checkSize(f.inPlace.Size()); err != nil {
-			return nil, err
-		}
-	}
-	if err := f.peel(); err != nil {
+	f.stored = &meter{r: r, check: f.Limits.checkSize}
+	return f
+}
+
+// borrow returns a File on the same content, whose Close leaves f open.
+func (f *File) borrow() *File {
+	borrowed := *f
+	borrowed.closers = nil
+	return &borrowed
+}
+
+// peeled returns f with its compression taken off, or closes it.
+func (f *File) peeled(layer io.Reader) (*File, error) {
+	if err := f.peel(layer); err != nil {
 		f.Close()
 		return nil, err
 	}
 	return f, nil
-}
-
-func (f *File) checkSize(n int64) error {
-	if n > f.Limits.Size {
-		return Exceeded("it is larger than", f.Limits.Size, "max-size")
-	}
-	return nil
 }
 
 // section returns what is left to read of r, if r is a regular file.
@@ -73,32 +101,30 @@ func section(r io.Reader) *io.SectionReader {
 	return io.NewSectionReader(file, at, info.Size()-at)
 }
 
-func (f *File) peel() error {
-	layer := f.stored
-	for depth := 0; ; depth++ {
+func (f *File) peel(layer io.Reader) error {
+	for ; ; f.depth++ {
 		f.Reader = bufio.NewReaderSize(layer, 32<<10)
 		head, err := f.Peek(headSize)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 		if len(head) == 0 {
-			return errors.New("it is empty")
+			return ErrEmpty
 		}
 		open := decompressor(head)
 		if open == nil {
 			f.Format = identify(head)
 			return nil
 		}
-		if depth == f.Limits.Depth {
-			return fault.WithHint(fmt.Errorf("it has more layers of compression than the limit of %d", depth),
-				fmt.Sprintf("if you trust the file, raise the limit: --max-depth %d", 2*depth))
+		if err := f.checkDepth(); err != nil {
+			return err
 		}
 		inner, err := open(f)
 		if err != nil {
 			return err
 		}
 		f.inPlace = nil
-		layer = &meter{r: inner, check: func(n int64) error { return f.Limits.checkUnpacked(n, f.stored.n) }}
+		layer = &meter{r: inner, check: func(n int64) error { return f.checkUnpacked(n, f.stored.n) }}
 	}
 }
 
@@ -116,18 +142,24 @@ func (f *File) Whole() (*io.SectionReader, error) {
 		return nil, Exceeded("it must be held in memory, and is larger than", f.maxHeld, "max-size")
 	}
 	f.inPlace = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	f.Reset(bytes.NewReader(data))
 	return f.inPlace, nil
 }
 
 // CheckUnpacked refuses a file whose content is known to unpack to n bytes, if
 // that is too many. It is for use after Whole.
-func (f *File) CheckUnpacked(n int64) error {
-	packed := f.stored.n
-	if len(f.closers) == 0 {
-		packed = f.inPlace.Size()
+func (f *File) CheckUnpacked(n int64) error { return f.checkUnpacked(n, f.packed()) }
+
+// packed returns the size of the file as it is stored. It is for use after Whole.
+func (f *File) packed() int64 {
+	if f.depth == 0 {
+		return f.inPlace.Size()
 	}
-	return f.Limits.checkUnpacked(n, packed)
+	return f.stored.n
 }
+
+// Unpacked reports whether the content came out of compression or an archive.
+func (f *File) Unpacked() bool { return f.depth > 0 }
 
 // Close releases the decompressors.
 func (f *File) Close() {

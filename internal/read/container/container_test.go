@@ -33,6 +33,8 @@ var packings = map[string]string{
 	"bgzip":           bgzip("one ") + bgzip("two") + bgzip(""),
 	"zstd frames":     fixture.Zstd("one ") + fixture.Zstd("two"),
 	"skippable frame": "\x50\x2a\x4d\x18\x01\x00\x00\x00x" + fixture.Zstd("one two"),
+	"bzip2":           fixture.Bzip2,
+	"xz":              fixture.XZ,
 	"layers":          fixture.Zstd(fixture.Gzip(fixture.Gzip("one two"))),
 }
 
@@ -55,6 +57,23 @@ func TestEveryCutIsAnError(t *testing.T) {
 	}
 }
 
+// As pbzip2 and cat write them.
+func TestJoinedStreams(t *testing.T) {
+	for _, data := range []string{fixture.Bzip2, fixture.XZ} {
+		if got, err := read(data+data, container.Limits{}); got != "one twoone two" || err != nil {
+			t.Errorf("%q, %v", got, err)
+		}
+		for n := container.MagicSize; n < 2*len(data); n++ {
+			if _, err := read((data + data)[:n], container.Limits{}); err == nil && n != len(data) {
+				t.Errorf("%d bytes of %q pass for whole", n, data)
+			}
+		}
+	}
+}
+
+// hugeWindow is the start of an xz file that asks for a window of 1 GB.
+const hugeWindow = "\xfd7zXZ\x00\x00\x04\xe6\xd6\xb4F\x02\x00\x21\x01\x24\x00\x00\x00\x5e\x1f\xc7\xf9"
+
 func TestRefusals(t *testing.T) {
 	long, flipped := strings.Repeat("a", 1<<16), []byte(fixture.Gzip("one two"))
 	flipped[len(flipped)-5]++
@@ -75,6 +94,8 @@ func TestRefusals(t *testing.T) {
 		{packings["layers"], container.Limits{Depth: 2}, "--max-depth"},
 		{fixture.Gzip(strings.Repeat("x", 257) + "ustar\x0000"), container.Limits{}, "tar archive"},
 		{"BZh91AY&SY", container.Limits{}, "bzip2"},
+		{hugeWindow, container.Limits{}, "xz window"},
+		{strings.Replace(fixture.XZ, "one", "ore", 1), container.Limits{}, "xz data is damaged"},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", container.Limits{}, ".doc"},
 		{"Notice: oops\n" + fixture.PDF(""), container.Limits{}, "a PDF"},
 	} {

@@ -23,18 +23,26 @@ var (
 	Unknown = Format{}
 	PDF     = Format{"a PDF", "documents go to trigram"}
 	Zip     = Format{"a zip archive", "unpack it, and give the folder"}
+	Records = Format{"a file of espresso records", "give it to minhash, jaccard, psica-alice or psica-bob"}
 
 	compound = Format{"an old Microsoft Office file", "save it as DOCX, XLSX or PDF"}
+	oldWord  = Format{"an old Word document (.doc)", "save it as DOCX, or add --convert 'antiword -w 0 -m UTF-8.txt {}'"}
+	oldExcel = Format{"an old Excel workbook (.xls)", "save it as XLSX, or add --convert 'xls2csv -d utf-8 -b \"\" {}'"}
 )
 
 // Refusal is the error for a file of this format where a tool cannot read it.
 func (f Format) Refusal() error {
-	return fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, which this tool does not read", f.Name), f.Hint))
+	err := fault.WithHint(fmt.Errorf("it is %s, which this tool does not read", f.Name), f.Hint)
+	if f == Records { // no converter makes anything of them
+		return err
+	}
+	return fault.Unsupported(err)
 }
 
 const (
-	forImages   = "images go to imgfeat; for the text in one, run OCR first, such as: tesseract FILE - | trigram"
+	forImages   = "images go to imgfeat; for the text in one, add --convert 'tesseract {} -'"
 	forArchives = "unpack it, and give the folder"
+	forTar      = forArchives + "; or for one set of all its text files, add --convert 'tar -xOf {}'"
 )
 
 // In a signature, ? stands for any byte. Each is one that no text starts with.
@@ -47,9 +55,9 @@ var signatures = []struct {
 	{0, "PK\x03\x04", Zip},
 	{0, "PK\x05\x06", Zip},
 	{0, "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", compound},
-	{0, "\xf7\x02\x01\x83", Format{"a DVI file", "convert it: dvipdf FILE"}},
-	{0, "AT&TFORM", Format{"a DjVu document", "convert it: djvutxt FILE"}},
-	{0, "\xffWPC", Format{"a WordPerfect document", "save it as DOCX, ODT or PDF"}},
+	{0, "\xf7\x02\x01\x83", Format{"a DVI file", "add --convert 'dvipdf {} -'"}},
+	{0, "AT&TFORM", Format{"a DjVu document", "add --convert 'djvutxt {}'"}},
+	{0, "\xffWPC", Format{"a WordPerfect document", "add --convert 'wpd2text {}'"}},
 	{0, "\x89PNG\r\n", Format{"a PNG image", forImages}},
 	{0, "\xff\xd8\xff", Format{"a JPEG image", forImages}},
 	{0, "GIF87a", Format{"a GIF image", forImages}},
@@ -57,27 +65,30 @@ var signatures = []struct {
 	{0, "II*\x00", Format{"a TIFF image", forImages}},
 	{0, "MM\x00*", Format{"a TIFF image", forImages}},
 	{0, "RIFF????WEBP", Format{"a WebP image", forImages}},
-	{0, "BZh?1AY&SY", Format{"bzip2 data", "pipe it in: bzip2 -dc FILE"}},
-	{0, "\xfd7zXZ\x00", Format{"xz data", "pipe it in: xz -dc FILE"}},
-	{0, "\x04\x22\x4d\x18", Format{"LZ4 data", "pipe it in: lz4 -dc FILE"}},
+	{0, "\x04\x22\x4d\x18", Format{"LZ4 data", "add --convert 'lz4 -dc {}'"}},
 	{0, "7z\xbc\xaf\x27\x1c", Format{"a 7-Zip archive", forArchives}},
 	{0, "Rar!\x1a\x07", Format{"a RAR archive", forArchives}},
-	{257, "ustar\x00", Format{"a tar archive", forArchives}},
-	{257, "ustar  \x00", Format{"a tar archive", forArchives}},
+	{257, "ustar\x00", Format{"a tar archive", forTar}},
+	{257, "ustar  \x00", Format{"a tar archive", forTar}},
 	{0, "\x7fELF", Format{"a binary program", ""}},
-	{0, "SQLite format 3\x00", Format{"an SQLite database", "export the table as CSV"}},
+	{0, "SQLite format 3\x00", Format{"an SQLite database", `export the table as CSV, or add --convert 'sqlite3 -csv -header {} "select * from TABLE"'`}},
 	{0, "PAR1\x15", Format{"a Parquet table", "export it as CSV"}},
-	{0, "BAM\x01", Format{"a BAM alignment", "pipe it in: samtools fastq FILE"}},
-	{1, "\xa8espresso", Format{"a file of espresso records", "give it to minhash, jaccard, psica-alice or psica-bob"}},
+	{0, "BAM\x01", Format{"a BAM alignment", "add --convert 'samtools fastq {}'"}},
+	{1, "\xa8espresso", Records},
+}
+
+// starts reports whether head starts with a signature.
+func starts(head []byte, magic string) bool {
+	matches := len(head) >= len(magic)
+	for i := 0; matches && i < len(magic); i++ {
+		matches = magic[i] == '?' || magic[i] == head[i]
+	}
+	return matches
 }
 
 func identify(head []byte) Format {
 	for _, s := range signatures {
-		matches := len(head) >= s.at+len(s.magic)
-		for i := 0; matches && i < len(s.magic); i++ {
-			matches = s.magic[i] == '?' || s.magic[i] == head[s.at+i]
-		}
-		if matches {
+		if starts(head[min(s.at, len(head)):], s.magic) {
 			return s.Format
 		}
 	}
@@ -105,9 +116,9 @@ func (f *File) Refusal() error {
 			case name == "encryptedpackage":
 				return ErrLocked
 			case name == "worddocument":
-				return Format{"an old Word document (.doc)", "save it as DOCX or PDF, such as with: soffice --convert-to docx FILE"}.Refusal()
+				return oldWord.Refusal()
 			case name == "workbook", name == "book":
-				return Format{"an old Excel workbook (.xls)", "save it as XLSX or CSV, such as with: soffice --convert-to xlsx FILE"}.Refusal()
+				return oldExcel.Refusal()
 			}
 		}
 	}
@@ -115,4 +126,5 @@ func (f *File) Refusal() error {
 }
 
 // ErrLocked is the error for a file that is encrypted.
-var ErrLocked = fault.WithHint(errors.New("it is locked with a password"), "open it with its password, and save a copy that has none")
+var ErrLocked = fault.WithHint(errors.New("it is locked with a password"),
+	"open it with its password, and save a copy that has none")

@@ -1,8 +1,10 @@
 package container
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/bytesize"
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -12,7 +14,7 @@ import (
 type Limits struct {
 	Size     int64 // bytes in the file as it is stored
 	Unpacked int64 // bytes that it unpacks to
-	Depth    int   // layers of compression
+	Depth    int   // layers of compression and archives
 	Piece    int64 // bytes in one line, row or piece of markup, which is held whole
 }
 
@@ -38,16 +40,55 @@ func Exceeded(what string, limit int64, flag string) error {
 		fmt.Sprintf("if you trust the file, raise the limit: --%s %v", flag, bytesize.Size(min(limit, 1<<56)*16)))
 }
 
-// checkUnpacked judges n unpacked bytes, which came of so many packed ones.
-func (l Limits) checkUnpacked(n, packed int64) error {
-	limit := l.Unpacked
-	if limit == 0 {
-		limit = max(FreeUnpacked, DefaultRatio*packed)
-	}
-	if n > limit {
-		return Exceeded("it unpacks to more than", limit, "max-unpacked")
+// Sized returns a reader of r that fails past the limit on size.
+func (l Limits) Sized(r io.Reader) io.Reader { return &meter{r: r, check: l.checkSize} }
+
+func (l Limits) checkSize(n int64) error {
+	if limit := cmp.Or(l.Size, DefaultSize); n > limit {
+		return Exceeded("it is larger than", limit, "max-size")
 	}
 	return nil
+}
+
+// unpackedFrom returns how many bytes may come of so many packed ones.
+func (l Limits) unpackedFrom(packed int64) int64 {
+	return cmp.Or(l.Unpacked, max(FreeUnpacked, DefaultRatio*packed))
+}
+
+// A budget is what all the members of an archive may unpack to, at any depth. With
+// a limit each, a thousand small bombs would pass.
+type budget struct {
+	limit int64
+	spent atomic.Int64
+}
+
+func (b *budget) spend(n int64) error {
+	if b.spent.Add(n) > b.limit {
+		return Exceeded("its archive unpacks to more than", b.limit, "max-unpacked")
+	}
+	return nil
+}
+
+// checkUnpacked judges n unpacked bytes, which came of so many packed ones.
+func (f *File) checkUnpacked(n, packed int64) error {
+	if limit := f.Limits.unpackedFrom(packed); n > limit {
+		return Exceeded("it unpacks to more than", limit, "max-unpacked")
+	}
+	if f.archive == nil || n <= f.unpacked {
+		return nil
+	}
+	more := n - f.unpacked
+	f.unpacked = n
+	return f.archive.spend(more)
+}
+
+// checkDepth judges the opening of one more layer.
+func (f *File) checkDepth() error {
+	if f.depth < f.Limits.Depth {
+		return nil
+	}
+	return fault.WithHint(fmt.Errorf("it has more layers of compression than the limit of %d", f.Limits.Depth),
+		fmt.Sprintf("if you trust the file, raise the limit: --max-depth %d", 2*f.Limits.Depth))
 }
 
 // A meter counts what is read through it. Its first error is also its last, so

@@ -22,7 +22,7 @@ const (
 	// stampSize is more text than a scanner's or a library's stamp on a page has.
 	stampSize = 200
 
-	ocrHint = "give it text by OCR first, such as: ocrmypdf --force-ocr IN.pdf OUT.pdf"
+	ocrHint = "give it text by OCR: add --convert 'ocrmypdf --force-ocr {} -'"
 )
 
 type pdfPage struct {
@@ -65,11 +65,11 @@ func fromPDF(w io.Writer, f *container.File, warn func(string)) error {
 	case err != nil:
 		return err
 	case 2*unreadable > readable:
-		return fault.WithHint(errors.New("the PDF has no readable text: its fonts do not say which letters they show"), ocrHint)
+		return needsOCR("the PDF has no readable text: its fonts do not say which letters they show")
 	case readable == 0:
-		return fault.WithHint(errors.New("the PDF has no text: it may be a scan"), ocrHint)
+		return needsOCR("the PDF has no text: it may be a scan")
 	case scanned == pages && pages > 1 && len(stamps) == 1:
-		return fault.WithHint(errors.New("the PDF has no text but the same stamp on every page: it may be a scan"), ocrHint)
+		return needsOCR("the PDF has no text but the same stamp on every page: it may be a scan")
 	case 10*unreadable > readable:
 		warn("some of its fonts do not say which letters they show, and their text is left out")
 	case 4*scanned > pages:
@@ -77,6 +77,8 @@ func fromPDF(w io.Writer, f *container.File, warn func(string)) error {
 	}
 	return text.close()
 }
+
+func needsOCR(why string) error { return fault.Unsupported(fault.WithHint(errors.New(why), ocrHint)) }
 
 // cutOff reports whether a PDF lacks its end. The engine would read as much as is there.
 func cutOff(file *io.SectionReader) bool {

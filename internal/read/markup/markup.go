@@ -24,9 +24,9 @@ func Identify(head []byte) container.Format {
 	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
 	switch {
 	case strings.HasPrefix(text, `{\rtf`):
-		return container.Format{Name: "an RTF document", Hint: "save it as DOCX, ODT or plain text"}
+		return container.Format{Name: "an RTF document", Hint: "add --convert 'pandoc -f rtf -t html {}'"}
 	case strings.HasPrefix(text, "%!ps"):
-		return container.Format{Name: "a PostScript file", Hint: "convert it: ps2pdf FILE"}
+		return container.Format{Name: "a PostScript file", Hint: "add --convert 'ps2pdf {} -'"}
 	case strings.HasPrefix(text, "version https://git-lfs."):
 		return container.Format{Name: "a Git LFS pointer in place of the file", Hint: "fetch the file: git lfs pull"}
 	case strings.HasPrefix(text, "-----begin pgp message"), strings.HasPrefix(text, "-----begin age encrypted"):

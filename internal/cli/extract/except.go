@@ -1,0 +1,124 @@
+package extract
+
+import (
+	"bytes"
+	"fmt"
+	"sort"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/cli/recordio"
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// ExceptFlag returns the --except flag.
+func ExceptFlag() cli.Flag {
+	return &cli.GenericFlag{
+		Name: "except", Value: new(pathList),
+		Usage: "leave out the items of the file or folder at `PATH`, such as a template; may be repeated",
+	}
+}
+
+// A pathList is the values of a repeated flag. The library's own list would split
+// a path at a comma.
+type pathList []string
+
+func (l *pathList) String() string { return strings.Join(*l, " ") }
+
+func (l *pathList) Set(path string) error {
+	*l = append(*l, path)
+	return nil
+}
+
+func exceptPaths(c *cli.Context) []string {
+	if paths, ok := c.Generic("except").(*pathList); ok {
+		return *paths
+	}
+	return nil
+}
+
+// An excepted is the items to leave out. The zero value leaves out none.
+type excepted struct {
+	recipe string
+	items  *record.Set
+}
+
+// readExcepted reads the files of --except, which may also hold records. A bad one
+// ends the run: without it, every score would be too high.
+func readExcepted(c *cli.Context, r reader) (excepted, error) {
+	paths := exceptPaths(c)
+	if len(paths) == 0 {
+		return excepted{}, nil
+	}
+	r.extract, r.except = orRecords(r.extract), true
+	var all union
+	err := r.each(list(c, paths, nil), func(o outcome) error {
+		for _, rec := range o.records {
+			switch {
+			case rec.Set == nil:
+				return fmt.Errorf("%s gives a %s, and only sets have items to leave out", o.name, rec.Kind())
+			case all.recipe != "" && all.recipe != rec.Recipe:
+				return fmt.Errorf("%s has the recipe %q, and the files before it %q", o.name, rec.Recipe, all.recipe)
+			}
+			if err := all.add(rec); err != nil {
+				return err
+			}
+		}
+		return o.err
+	})
+	if err != nil {
+		return excepted{}, fmt.Errorf("--except %w", err)
+	}
+	return excepted{all.recipe, all.items.Set()}, nil
+}
+
+// orRecords returns a Func that also takes a file of records as it stands.
+func orRecords(extract Func) Func {
+	return func(in Input) (records []record.Record, err error) {
+		if file, ok := in.File.(unpacked); !ok || file.Format != container.Records {
+			return extract(in)
+		}
+		for r, err := range recordio.Decode("its records", in.File) {
+			if err != nil {
+				return nil, err
+			}
+			records = append(records, r)
+		}
+		return records, nil
+	}
+}
+
+// from returns r without the items, which may leave its set empty.
+func (e excepted) from(r record.Record) (record.Record, error) {
+	if e.items == nil {
+		return r, nil
+	}
+	if r.Set == nil || r.Recipe != e.recipe {
+		return r, fault.WithHint(fmt.Errorf("--except has the recipe %q, and %s has %q", e.recipe, r.Name, r.Recipe),
+			"give --except the files themselves, or records made with the same options")
+	}
+	var rest record.SetBuilder
+	at := 0 // no excepted item before this one is still to come
+	for item := range r.Set.All() {
+		at = e.seek(at, item)
+		if at == e.items.Len() || !bytes.Equal(e.items.At(at), item) {
+			rest.Add(item)
+		}
+	}
+	r.Set = rest.Set()
+	return r, nil
+}
+
+// seek returns the first index from at on whose item is not below the given one. Its
+// steps double, so either set may be far the larger.
+func (e excepted) seek(at int, item []byte) int {
+	below := func(i int) bool { return i < e.items.Len() && bytes.Compare(e.items.At(i), item) < 0 }
+	step := 1
+	for ; below(at + step - 1); step *= 2 {
+		at += step
+	}
+	return at + sort.Search(step-1, func(i int) bool { return !below(at + i) })
+}
