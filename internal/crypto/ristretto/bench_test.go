@@ -5,17 +5,19 @@ import (
 	"testing"
 )
 
-func benchmarkBatches(b *testing.B, op func(p path, out, in []encoding, msgs [][]byte, keys []Scalar) error) {
+// bench/arithmetic has the cost of every operation on a full batch. These show
+// what smaller calls cost.
+func benchmarkBatches(b *testing.B, op func(out, in []encoding, msgs [][]byte, keys []Scalar) error) {
 	b.Helper()
-	for _, p := range paths() {
+	for path := range eachPath {
 		for _, size := range []struct{ elements, keys int }{{1, 1}, {25, 1}, {100, 1}, {512, 1}, {512, 512}} {
-			b.Run(fmt.Sprintf("%s/elements=%d/keys=%d", p.name, size.elements, size.keys), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%s/elements=%d/keys=%d", path, size.elements, size.keys), func(b *testing.B) {
 				src := newSource(1)
 				msgs, in, keys := src.messages(size.elements), src.elements(size.elements), src.scalars(size.keys)
 				out := make([]encoding, size.elements)
 				b.ReportAllocs()
 				for b.Loop() {
-					if err := op(p, out, in, msgs, keys); err != nil {
+					if err := op(out, in, msgs, keys); err != nil {
 						b.Fatal(err)
 					}
 				}
@@ -26,15 +28,15 @@ func benchmarkBatches(b *testing.B, op func(p path, out, in []encoding, msgs [][
 }
 
 func BenchmarkHashMul(b *testing.B) {
-	benchmarkBatches(b, func(p path, out, _ []encoding, msgs [][]byte, keys []Scalar) error {
-		p.hashMul(out, msgs, keys...)
+	benchmarkBatches(b, func(out, _ []encoding, msgs [][]byte, keys []Scalar) error {
+		HashMul(out, msgs, keys...)
 		return nil
 	})
 }
 
 func BenchmarkMul(b *testing.B) {
-	benchmarkBatches(b, func(p path, out, in []encoding, _ [][]byte, keys []Scalar) error {
-		return p.mul(out, in, keys...)
+	benchmarkBatches(b, func(out, in []encoding, _ [][]byte, keys []Scalar) error {
+		return Mul(out, in, keys...)
 	})
 }
 

@@ -2,67 +2,79 @@
 
 package ristretto
 
-//go:generate go run -C _asm . -out ../kernels_amd64.s -pkg ristretto
+import "github.com/espresso-psi/espresso/internal/base/cpupath"
 
-// The kernels need AVX-512 F, DQ and IFMA. Each treats its lanes alike and
-// takes the same time whatever they hold. Elements going in must be within the
-// limb bound of [element], and those coming out are.
+//go:generate go run -C _asm . -set IFMA -out ../kernels_ifma_amd64.s -pkg ristretto
+//go:generate go run -C _asm . -set AVX2 -out ../kernels_avx2_amd64.s -pkg ristretto
 
-// feAdd sets out = a + b. Like all fe kernels, it lets its arguments alias.
-//
-//go:noescape
-func feAdd(out, a, b *element)
+func kernelsOf(path string) *kernelSet {
+	switch path {
+	case cpupath.IFMA:
+		return &ifmaKernels
+	case cpupath.AVX2:
+		return &avx2Kernels
+	}
+	return &genericKernels
+}
 
-// feSub sets out = a - b.
-//
-//go:noescape
-func feSub(out, a, b *element)
+var ifmaKernels = kernelSet{
+	feAdd:          feAddIFMA,
+	feSub:          feSubIFMA,
+	feMul:          feMulIFMA,
+	feSquare:       feSquareIFMA,
+	feSelect:       feSelectIFMA,
+	feReduce:       feReduceIFMA,
+	feIsNegative:   feIsNegativeIFMA,
+	feIsZero:       feIsZeroIFMA,
+	pointDouble:    pointDoubleIFMA,
+	pointAdd:       pointAddIFMA,
+	pointAddAffine: pointAddAffineIFMA,
+	pointLookup:    pointLookupIFMA,
+	pointChoose:    pointChooseIFMA,
+	sha512Block:    sha512BlockIFMA,
+}
 
-// feMul sets out = a * b.
-//
-//go:noescape
-func feMul(out, a, b *element)
+func feAddIFMA(out, a, b *element, s span)
+func feSubIFMA(out, a, b *element, s span)
+func feMulIFMA(out, a, b *element, s span)
+func feSquareIFMA(out, a *element, times int, s span)
+func feSelectIFMA(out *element, where *mask, a, b *element, s span)
+func feReduceIFMA(out, a *element, s span)
+func feIsNegativeIFMA(out *mask, a *element, s span)
+func feIsZeroIFMA(out *mask, a *element, s span)
+func pointDoubleIFMA(out, a *point, times int, s span)
+func pointAddIFMA(out, p *point, q *addend, s span)
+func pointAddAffineIFMA(out, p *point, q *affine, s span)
+func pointLookupIFMA(out *addend, table *[8]addend, digits *[lanes]int8, s span)
+func pointChooseIFMA(out *affine, menu []shelf, choices *[lanes]uint16, s span)
+func sha512BlockIFMA(state *[8]hashWords, block *[16]hashWords)
 
-// feSquareEach squares count elements from v on, times times each, in place.
-// count and times must be positive.
-//
-//go:noescape
-func feSquareEach(v *element, count, times int)
+var avx2Kernels = kernelSet{
+	feAdd:          feAddAVX2,
+	feSub:          feSubAVX2,
+	feMul:          feMulAVX2,
+	feSquare:       feSquareAVX2,
+	feSelect:       feSelectAVX2,
+	feReduce:       feReduceAVX2,
+	feIsNegative:   feIsNegativeAVX2,
+	feIsZero:       feIsZeroAVX2,
+	pointDouble:    pointDoubleAVX2,
+	pointAdd:       pointAddAVX2,
+	pointAddAffine: pointAddAffineAVX2,
+	pointLookup:    pointLookupAVX2,
+	pointChoose:    pointChooseAVX2,
+}
 
-// feSelect sets out = a in the lanes of mask, and out = b in the others.
-//
-//go:noescape
-func feSelect(out, a, b *element, mask laneMask)
-
-// feReduce sets out to the one form of a that is below the prime and has limbs
-// below 2^51.
-//
-//go:noescape
-func feReduce(out, a *element)
-
-// pointDouble doubles p times times, which must be positive. With p as (X:Y:Z),
-// each doubling gives exactly e = 2XY, f = Y²-X², g = Y²+X² and h = 2Z²-f.
-//
-//go:noescape
-func pointDouble(p *point, times int)
-
-// pointAdd sets p = p + q.
-//
-//go:noescape
-func pointAdd(p *point, q *addend)
-
-// pointAddend sets out = p. d2 is twice the curve constant d.
-//
-//go:noescape
-func pointAddend(out *addend, p *point, d2 *element)
-
-// pointLookup sets each lane of out to its digit, from -8 to 8, times the point
-// whose multiples 1 to 8 are in table.
-//
-//go:noescape
-func pointLookup(out *addend, table *[8]addend, digits *[lanes]int8)
-
-// sha512Block runs SHA-512's compression function in each lane.
-//
-//go:noescape
-func sha512Block(state *[8]vector, block *[16]vector)
+func feAddAVX2(out, a, b *element, s span)
+func feSubAVX2(out, a, b *element, s span)
+func feMulAVX2(out, a, b *element, s span)
+func feSquareAVX2(out, a *element, times int, s span)
+func feSelectAVX2(out *element, where *mask, a, b *element, s span)
+func feReduceAVX2(out, a *element, s span)
+func feIsNegativeAVX2(out *mask, a *element, s span)
+func feIsZeroAVX2(out *mask, a *element, s span)
+func pointDoubleAVX2(out, a *point, times int, s span)
+func pointAddAVX2(out, p *point, q *addend, s span)
+func pointAddAffineAVX2(out, p *point, q *affine, s span)
+func pointLookupAVX2(out *addend, table *[8]addend, digits *[lanes]int8, s span)
+func pointChooseAVX2(out *affine, menu []shelf, choices *[lanes]uint16, s span)

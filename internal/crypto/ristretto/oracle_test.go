@@ -21,30 +21,26 @@ var (
 	prime = offset(powerOfTwo(255), -19)
 )
 
-// A path is one way to compute HashMul and Mul.
-type path struct {
-	name    string
-	hashMul func(out []encoding, msgs [][]byte, keys ...Scalar)
-	mul     func(out, in []encoding, keys ...Scalar) error
-}
-
-// paths returns the path in use and, if that is the vector one, circl's too.
-func paths() []path {
-	all := []path{{cpupath.Path(), HashMul[encoding], Mul[encoding, encoding]}}
-	if cpupath.Vector() {
-		all = append(all, path{
-			"circl",
-			func(out []encoding, msgs [][]byte, keys ...Scalar) { hashMulCircl(out, msgs, keys) },
-			func(out, in []encoding, keys ...Scalar) error { return mulCircl(out, in, keys) },
-		})
-	}
-	return all
-}
-
-func onEachPath(t *testing.T, test func(t *testing.T, p path)) {
+// onEachPath runs a test on each back end that this processor can run.
+// scripts/check-paths.sh says which those are.
+func onEachPath(t *testing.T, test func(t *testing.T)) {
 	t.Helper()
-	for _, p := range paths() {
-		t.Run(p.name, func(t *testing.T) { test(t, p) })
+	for path := range eachPath {
+		t.Run(path, test)
+	}
+}
+
+// eachPath makes each of those back ends the active one in turn.
+func eachPath(yield func(path string) bool) {
+	defer func(was *kernelSet) { active = was }(active)
+	for _, path := range cpupath.All() {
+		if !cpupath.CanRun(path) {
+			continue
+		}
+		active = kernelsOf(path)
+		if !yield(path) {
+			return
+		}
 	}
 }
 
@@ -66,15 +62,33 @@ func oracleMul(tb testing.TB, in encoding, k Scalar) (out encoding, ok bool) {
 
 func oracleRaise(tb testing.TB, e group.Element, k Scalar) encoding {
 	tb.Helper()
+	return oracleEncode(tb, oracleTimes(tb, e, k))[0]
+}
+
+func oracleTimes(tb testing.TB, e group.Element, k Scalar) group.Element {
+	tb.Helper()
 	s, b := group.Ristretto255.NewScalar(), k.Bytes()
 	if err := s.UnmarshalBinary(b[:]); err != nil {
 		tb.Fatal(err)
 	}
-	out, err := e.Mul(e, s).MarshalBinary()
-	if err != nil {
-		tb.Fatal(err)
+	return group.Ristretto255.NewElement().Mul(e, s)
+}
+
+func oracleSum(a, b group.Element) group.Element { return group.Ristretto255.NewElement().Add(a, b) }
+
+func oracleNeg(a group.Element) group.Element { return group.Ristretto255.NewElement().Neg(a) }
+
+func oracleEncode(tb testing.TB, elements ...group.Element) []encoding {
+	tb.Helper()
+	out := make([]encoding, len(elements))
+	for i, e := range elements {
+		b, err := e.MarshalBinary()
+		if err != nil {
+			tb.Fatal(err)
+		}
+		out[i] = encoding(b)
 	}
-	return encoding(out)
+	return out
 }
 
 // An rfcVector is a line of testdata/rfc9496.txt.
@@ -199,6 +213,9 @@ func (s source) elements(n int) []encoding {
 
 func requireEqual(t *testing.T, got, want []encoding) {
 	t.Helper()
+	if len(got) != len(want) {
+		t.Fatalf("got %d elements, want %d", len(got), len(want))
+	}
 	for i := range want {
 		if got[i] != want[i] {
 			t.Fatalf("element %d of %d is %x, want %x", i, len(want), got[i], want[i])

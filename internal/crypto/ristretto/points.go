@@ -1,24 +1,36 @@
 package ristretto
 
 import (
-	"crypto"
-	_ "crypto/sha512" // for crypto.SHA512
-	"crypto/subtle"
+	"iter"
 	"slices"
-	"sync"
-
-	"github.com/bwesterb/go-ristretto/edwards25519"
-	xmd "github.com/cloudflare/circl/expander"
 )
 
-type extended = edwards25519.ExtendedPoint
-
 // Points is a run of decoded elements, the identity allowed. The zero value is
-// empty. Each setter resizes the receiver, reuses its memory, and lets it alias
-// its arguments. Lengths that disagree panic.
-type Points struct{ v []extended }
+// empty.
+//
+// Each method that sets its receiver resizes it, reuses its memory, and lets it
+// be any of the arguments. Lengths that disagree panic. Arguments are only read,
+// so goroutines may share them. Runs of 64 or more are the cheapest for each
+// element, and runs of 512 where an inversion is shared.
+type Points struct {
+	blocks []point
+	n      int
+}
 
-func (p *Points) resize(n int) { p.v = slices.Grow(p.v[:0], n)[:n] }
+func (p *Points) resize(n int) {
+	p.blocks, p.n = slices.Grow(p.blocks[:0], blocksOf(n))[:blocksOf(n)], n
+}
+
+// each yields the number of each block, and the arithmetic on the lanes that it uses.
+func (p *Points) each() iter.Seq2[int, ops] {
+	return func(yield func(int, ops) bool) {
+		for i := range p.blocks {
+			if !yield(i, on(min(lanes, p.n-i*lanes))) {
+				return
+			}
+		}
+	}
+}
 
 func sameLength(a, b int) {
 	if a != b {
@@ -27,30 +39,31 @@ func sameLength(a, b int) {
 }
 
 // Len returns the number of elements.
-func (p *Points) Len() int { return len(p.v) }
+func (p *Points) Len() int { return p.n }
 
 // SetIdentity makes p n copies of the identity.
 func (p *Points) SetIdentity(n int) {
 	p.resize(n)
-	for i := range p.v {
-		p.v[i].SetZero()
+	for i, k := range p.each() {
+		k.setIdentity(&p.blocks[i])
 	}
 }
 
 // Set makes p a copy of a.
 func (p *Points) Set(a *Points) {
-	p.resize(a.Len())
-	copy(p.v, a.v)
+	p.resize(a.n)
+	copy(p.blocks, a.blocks)
 }
 
-// Decode sets p to the elements that in encodes, or returns [ErrInvalid].
+// Decode sets p to the elements that in encodes, among which may be the identity.
+// If one is not canonical or not an element it returns [ErrInvalid], and leaves p empty.
 func (p *Points) Decode(in [][Size]byte) error {
+	w := acquireWorkspace()
+	defer w.release()
 	p.resize(len(in))
-	for i := range in {
-		var back [Size]byte
-		ok := p.v[i].SetRistretto(&in[i])
-		p.v[i].RistrettoInto(&back)
-		if !ok || back != in[i] {
+	for lo, hi := range pieces(p.n, lanes) {
+		if !decode(w, &p.blocks[lo/lanes], in[lo:hi]) {
+			p.resize(0)
 			return ErrInvalid
 		}
 	}
@@ -59,167 +72,67 @@ func (p *Points) Decode(in [][Size]byte) error {
 
 // Hash sets p[i] to H(msgs[i]), with the H of [HashMul].
 func (p *Points) Hash(msgs [][]byte) {
+	w := acquireWorkspace()
+	defer w.release()
 	p.resize(len(msgs))
-	expansion := xmd.NewExpanderMD(crypto.SHA512, []byte(Domain))
-	for i, msg := range msgs {
-		uniform := expansion.Expand(msg, 2*Size)
-		var halves [2]extended
-		for h := range halves {
-			var r edwards25519.FieldElement
-			var c edwards25519.CompletedPoint
-			halves[h].SetCompleted(c.SetRistrettoElligator2(r.SetBytes((*[Size]byte)(uniform[h*Size:]))))
-		}
-		p.v[i].Add(&halves[0], &halves[1])
+	for lo, hi := range pieces(p.n, lanes) {
+		w.hash(&p.blocks[lo/lanes], msgs[lo:hi])
 	}
 }
 
 // Add sets p[i] = a[i] + b[i].
 func (p *Points) Add(a, b *Points) {
-	sameLength(a.Len(), b.Len())
-	p.resize(a.Len())
-	for i := range p.v {
-		p.v[i].Add(&a.v[i], &b.v[i])
+	sameLength(a.n, b.n)
+	w := acquireWorkspace()
+	defer w.release()
+	p.resize(a.n)
+	for i, k := range p.each() {
+		k.addPoint(&p.blocks[i], &a.blocks[i], k.toAddend(&w.addend, &b.blocks[i]))
 	}
 }
 
 // Sub sets p[i] = a[i] - b[i].
 func (p *Points) Sub(a, b *Points) {
-	sameLength(a.Len(), b.Len())
-	p.resize(a.Len())
-	for i := range p.v {
-		p.v[i].Sub(&a.v[i], &b.v[i])
+	sameLength(a.n, b.n)
+	w := acquireWorkspace()
+	defer w.release()
+	p.resize(a.n)
+	for i, k := range p.each() {
+		k.addPoint(&p.blocks[i], &a.blocks[i], k.negateAddend(k.toAddend(&w.addend, &b.blocks[i]), &w.temp[0]))
 	}
 }
 
-// Mul sets p[i] to a[i] times its key: one for all, or one for each.
+// Mul sets p[i] to a[i] times its key. keys holds one scalar for all elements, or
+// one for each. It panics on the zero Scalar.
 func (p *Points) Mul(a *Points, keys ...Scalar) {
-	checkBatch(a.Len(), a.Len(), keys)
-	p.resize(a.Len())
-	for i := range p.v {
-		k, q := keys[i%len(keys)].Bytes(), a.v[i]
-		p.v[i].ScalarMult(&q, &k)
-	}
+	checkKeys(keys, a.n)
+	w := acquireWorkspace()
+	defer w.release()
+	p.resize(a.n)
+	w.multiplier.multiply(p.blocks, a.blocks, p.n, keys)
 }
 
-// MulBase sets p[i] to keys[i] times the base.
-func (p *Points) MulBase(b *Base, keys []Scalar) {
-	checkBatch(len(keys), len(keys), keys)
-	p.resize(len(keys))
-	for i := range p.v {
-		k := keys[i].Bytes()
-		b.table.ScalarMult(&p.v[i], &k)
-	}
-}
-
-// AddChosen adds to p[i], for every menu k, its entry choices[k*p.Len()+i].
-func (p *Points) AddChosen(m *Menus, choices []uint16) {
-	menus := len(m.entries) / m.width
-	sameLength(len(choices), menus*p.Len())
-	for k := range menus {
-		for i := range p.v {
-			var q extended
-			q.SetZero()
-			for j := range m.width {
-				chosen := subtle.ConstantTimeEq(int32(j), int32(choices[k*p.Len()+i]))
-				q.ConditionalSet(&m.entries[k*m.width+j], int32(chosen))
-			}
-			p.v[i].Add(&p.v[i], &q)
-		}
-	}
-}
-
-// Encode sets out[i] to the encoding of p[i].
+// Encode sets out[i] to the encoding of p[i]. Each takes a square root.
 func (p *Points) Encode(out [][Size]byte) {
-	sameLength(len(out), p.Len())
-	for i := range p.v {
-		p.v[i].RistrettoInto(&out[i])
+	sameLength(len(out), p.n)
+	w := acquireWorkspace()
+	defer w.release()
+	for i, k := range p.each() {
+		putLanes(out[i*lanes:], w.encode(k, &p.blocks[i]))
 	}
 }
 
-// EncodeDoubled sets out[i] to the encoding of 2·p[i].
-func (p *Points) EncodeDoubled(out [][Size]byte) { EncodeRuns(out, p, p, 1) }
-
-// EncodeRuns sets out[i*count+t] to the encoding of 2·(start[i] + t·step[i]).
-func EncodeRuns(out [][Size]byte, start, step *Points, count int) {
-	sameLength(start.Len(), step.Len())
-	sameLength(len(out), start.Len()*count)
-	for i, q := range start.v {
-		for t := range count {
-			var doubled extended
-			doubled.Double(&q).RistrettoInto(&out[i*count+t])
-			q.Add(&q, &step.v[i])
+// EncodeDoubled sets out[i] to the encoding of 2·p[i]. They share an inversion,
+// which makes it several times as fast as [Points.Encode].
+func (p *Points) EncodeDoubled(out [][Size]byte) {
+	sameLength(len(out), p.n)
+	w := acquireWorkspace()
+	defer w.release()
+	for lo, hi := range pieces(p.n, batchSize) {
+		shape := shapeOf(hi - lo)
+		for i := range shape.blocks {
+			on(shape.lanesOf(i)).double(&w.batch[i], &p.blocks[lo/lanes+i], 1)
 		}
-	}
-}
-
-// A Base is a table of multiples of one element. It is immutable.
-type Base struct{ table edwards25519.ScalarMultTable }
-
-var generator = sync.OnceValue(func() *Base { return &Base{edwards25519.BaseScalarMultTable} })
-
-// Generator returns the table of the group's generator.
-func Generator() *Base { return generator() }
-
-// NewBase returns the table of an element other than the identity.
-func NewBase(encoded [Size]byte) (*Base, error) {
-	var p Points
-	if encoded == [Size]byte{} || p.Decode([][Size]byte{encoded}) != nil {
-		return nil, ErrInvalid
-	}
-	b := new(Base)
-	b.table.Compute(&p.v[0])
-	return b, nil
-}
-
-// Menus are lists of elements to choose from in secret. They are immutable.
-type Menus struct {
-	entries []extended
-	width   int
-}
-
-// NewMenus makes a menu of each width consecutive entries.
-func NewMenus(entries *Points, width int) *Menus {
-	sameLength(entries.Len()%width, 0)
-	return &Menus{slices.Clone(entries.v), width}
-}
-
-// An Array holds elements at public indices.
-type Array struct{ v []extended }
-
-// NewArray returns n copies of the identity.
-func NewArray(n int) *Array {
-	var p Points
-	p.SetIdentity(n)
-	return &Array{p.v}
-}
-
-// Store sets a[at[i]] = p[i].
-func (a *Array) Store(at []uint32, p *Points) {
-	sameLength(len(at), p.Len())
-	for i, j := range at {
-		a.v[j] = p.v[i]
-	}
-}
-
-// Load sets p[i] = a[at[i]].
-func (p *Points) Load(a *Array, at []uint32) {
-	p.resize(len(at))
-	for i, j := range at {
-		p.v[i] = a.v[j]
-	}
-}
-
-// AddFrom adds a[at[i]] to p[i].
-func (p *Points) AddFrom(a *Array, at []uint32) {
-	sameLength(len(at), p.Len())
-	for i, j := range at {
-		p.v[i].Add(&p.v[i], &a.v[j])
-	}
-}
-
-// RandomScalars fills out with uniform non-zero scalars from crypto/rand.
-func RandomScalars(out []Scalar) {
-	for i := range out {
-		out[i] = RandomScalar()
+		encodeBatch(w, out[lo:hi])
 	}
 }

@@ -1,14 +1,19 @@
-// Package ristretto raises batches of ristretto255 elements (RFC 9496) to
-// secret scalars, in constant time.
+// Package ristretto computes on batches of ristretto255 elements (RFC 9496), in
+// constant time.
 //
-// Elements enter and leave as their 32-byte encodings. Processors with AVX-512
-// IFMA work on eight at once; all others, and builds with the purego tag, use
-// circl. Both paths give the same bytes and reject the same inputs.
+// [HashMul] and [Mul] go from bytes to bytes. [Points] keeps elements decoded
+// between steps. One set of formulas runs on the kernels of any of three back
+// ends: AVX-512 IFMA, AVX2, or plain Go. All give the same bytes and reject the
+// same inputs.
 //
 // Every function runs in the calling goroutine and is safe for concurrent use.
 package ristretto
 
-import "errors"
+import (
+	"crypto/subtle"
+	"errors"
+	"slices"
+)
 
 // Size is the length in bytes of an encoded element or scalar.
 const Size = 32
@@ -19,8 +24,8 @@ const Size = 32
 // hash of expand_message_xmd fits one SHA-512 block.
 const Domain = "espresso-psi-v1-ristretto255_XMD:SHA-512"
 
-// ErrInvalid reports an encoding that is not canonical, is not that of a group
-// element, or is that of the identity.
+// ErrInvalid reports an encoding that is not canonical or is not that of a group
+// element. All but [Points.Decode] refuse the identity with it too.
 var ErrInvalid = errors.New("invalid ristretto255 element")
 
 // HashMul sets out[i] to the encoding of H(msgs[i]) raised to its key, where H
@@ -29,8 +34,17 @@ var ErrInvalid = errors.New("invalid ristretto255 element")
 // keys holds one scalar for all elements, or one for each. HashMul panics if
 // the lengths disagree or a key is the zero Scalar.
 func HashMul[Out ~[Size]byte](out []Out, msgs [][]byte, keys ...Scalar) {
-	checkBatch(len(out), len(msgs), keys)
-	hashMul(out, msgs, keys)
+	sameLength(len(out), len(msgs))
+	checkKeys(keys, len(msgs))
+	w := acquireWorkspace()
+	defer w.release()
+	for start, end := range pieces(len(msgs), batchSize) {
+		for lo, hi := range pieces(end-start, lanes) {
+			w.hash(&w.batch[lo/lanes], msgs[start+lo:start+hi])
+		}
+		w.multiplier.multiply(w.batch[:], w.batch[:], end-start, keysOf(keys, start, end))
+		encodeBatch(w, out[start:end])
+	}
 }
 
 // Mul sets out[i] to the encoding of the element in[i] raised to its key. out
@@ -40,15 +54,33 @@ func HashMul[Out ~[Size]byte](out []Out, msgs [][]byte, keys ...Scalar) {
 // keys holds one scalar for all elements, or one for each. Mul panics if the
 // lengths disagree or a key is the zero Scalar.
 func Mul[Out, In ~[Size]byte](out []Out, in []In, keys ...Scalar) error {
-	checkBatch(len(out), len(in), keys)
-	return mul(out, in, keys)
+	sameLength(len(out), len(in))
+	checkKeys(keys, len(in))
+	if slices.ContainsFunc(in, isIdentity) {
+		return ErrInvalid
+	}
+	w := acquireWorkspace()
+	defer w.release()
+	for start, end := range pieces(len(in), batchSize) {
+		for lo, hi := range pieces(end-start, lanes) {
+			if !decode(w, &w.batch[lo/lanes], in[start+lo:start+hi]) {
+				return ErrInvalid
+			}
+		}
+		w.multiplier.multiply(w.batch[:], w.batch[:], end-start, keysOf(keys, start, end))
+		encodeBatch(w, out[start:end])
+	}
+	return nil
 }
 
-func checkBatch(outputs, inputs int, keys []Scalar) {
-	if outputs != inputs {
-		panic("ristretto: output and input differ in length")
-	}
-	if len(keys) != 1 && len(keys) != inputs {
+// isIdentity takes the same time for every other encoding.
+func isIdentity[In ~[Size]byte](encoded In) bool {
+	var identity [Size]byte
+	return subtle.ConstantTimeCompare(encoded[:], identity[:]) == 1
+}
+
+func checkKeys(keys []Scalar, elements int) {
+	if len(keys) != 1 && len(keys) != elements {
 		panic("ristretto: need one key, or one for each element")
 	}
 	for i := range keys {
@@ -56,4 +88,12 @@ func checkBatch(outputs, inputs int, keys []Scalar) {
 			panic("ristretto: use of the zero Scalar")
 		}
 	}
+}
+
+// keysOf returns the keys for the elements from start up to end.
+func keysOf(keys []Scalar, start, end int) []Scalar {
+	if len(keys) == 1 {
+		return keys
+	}
+	return keys[start:end]
 }

@@ -3,14 +3,16 @@ package ristretto
 import (
 	"crypto/rand"
 	"crypto/subtle"
+	"encoding/binary"
 	"errors"
+	"slices"
 
 	r255 "github.com/bwesterb/go-ristretto"
 )
 
 // A Scalar is a secret, non-zero integer modulo the order of the group. It is
 // an immutable value. The zero value is not valid: make one with
-// [RandomScalar] or [ParseScalar].
+// [RandomScalar], [RandomScalars] or [ParseScalar].
 type Scalar struct {
 	// s is fully reduced. Its type is the one behind circl's scalars, which
 	// unlike circl's interface needs no allocation.
@@ -29,6 +31,29 @@ func RandomScalar() Scalar {
 		k.s.SetReduced(&wide)
 	}
 	return k
+}
+
+// RandomScalars fills out with non-zero scalars from crypto/rand, at a fraction of
+// the cost of [RandomScalar].
+//
+// Each is 252 random bits. The order of the group is less than 2^125 above 2^252,
+// so that is within 2^-127 of uniform, and needs no reduction.
+func RandomScalars(out []Scalar) {
+	const perRead = 256
+	var random [perRead * Size]byte
+	for some := range slices.Chunk(out, perRead) {
+		_, _ = rand.Read(random[:len(some)*Size]) // Read never returns an error.
+		for i := range some {
+			k := &some[i]
+			for j := range k.s {
+				k.s[j] = binary.LittleEndian.Uint32(random[i*Size+4*j:])
+			}
+			k.s[7] &= 1<<28 - 1
+			if k.isZero() {
+				*k = RandomScalar()
+			}
+		}
+	}
 }
 
 // ParseScalar is the inverse of [Scalar.Bytes]. It rejects zero and any value
@@ -59,6 +84,13 @@ func (k Scalar) Inverse() Scalar {
 	return inverse
 }
 
-func (k Scalar) isZero() bool {
-	return k.s.IsNonZeroI() == 0
+// words returns k as four words, the lowest first.
+func (k *Scalar) words() (w0, w1, w2, w3 uint64) {
+	word := func(i int) uint64 { return uint64(k.s[2*i]) | uint64(k.s[2*i+1])<<32 }
+	return word(0), word(1), word(2), word(3)
+}
+
+func (k *Scalar) isZero() bool {
+	w0, w1, w2, w3 := k.words()
+	return w0|w1|w2|w3 == 0
 }

@@ -32,10 +32,20 @@ func TestInverse(t *testing.T) {
 }
 
 func TestRandomScalarsAreFreshAndFullWidth(t *testing.T) {
+	singly, together := make([]Scalar, 200), make([]Scalar, 600)
+	for i := range singly {
+		singly[i] = RandomScalar()
+	}
+	RandomScalars(together)
+	requireFreshAndFullWidth(t, singly)
+	requireFreshAndFullWidth(t, together)
+}
+
+func requireFreshAndFullWidth(t *testing.T, keys []Scalar) {
+	t.Helper()
 	seen := map[Scalar]bool{}
 	ones := new(big.Int)
-	for range 200 {
-		k := RandomScalar()
+	for _, k := range keys {
 		if parsed, err := ParseScalar(k.Bytes()); err != nil || parsed != k || seen[k] {
 			t.Fatalf("%x is repeated or not canonical", k.Bytes())
 		}

@@ -3,67 +3,72 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 func fieldKernels() {
 	binaryKernel("feAdd", add)
 	binaryKernel("feSub", sub)
-	binaryKernel("feMul", mul)
-	squareEachKernel()
+	binaryKernel("feMul", cpu.mul)
+	iteratedKernel("feSquare", func(out, a Mem) { store(at(out, 0), carry(cpu.square(at(a, 0)))) })
 	selectKernel()
-	reduceKernel()
+	unaryKernel("feReduce", func(out Mem, a element) { store(at(out, 0), reduce(a)) })
+	unaryKernel("feIsNegative", isNegative)
+	unaryKernel("feIsZero", isZero)
 }
 
-func binaryKernel(name string, op func(a, b element) element) {
-	begin(name, "out, a, b *byte")
-	result := carry(op(at(pointer("a"), 0), at(pointer("b"), 0)))
-	store(at(pointer("out"), 0), result)
+func unaryKernel(name string, op func(out Mem, a element)) {
+	beginOnSpan(name, "out, a *byte")
+	out, a := pointer("out"), pointer("a")
+	overSpan(func(here func(Mem) Mem) { op(here(out), at(here(a), 0)) })
 	end()
 }
 
-// squareEachKernel has the elements as its inner loop, so that the processor
-// overlaps their squarings instead of waiting on one chain.
-func squareEachKernel() {
-	begin("feSquareEach", "v *byte, count, times int")
+func binaryKernel(name string, op func(a, b element) element) {
+	beginOnSpan(name, "out, a, b *byte")
+	out, a, b := pointer("out"), pointer("a"), pointer("b")
+	overSpan(func(here func(Mem) Mem) {
+		store(at(here(out), 0), carry(op(at(here(a), 0), at(here(b), 0))))
+	})
+	end()
+}
+
+// iteratedKernel applies step to a, and then again and again to its result. The
+// lanes are its inner loop, so that the processor need not wait on one chain.
+func iteratedKernel(name string, step func(out, a Mem)) {
+	beginOnSpan(name, "out, a *byte, times int")
+	out, a := pointer("out"), pointer("a")
 	repeat("pass", argument("times"), func() {
-		v := pointer("v")
-		repeat("element", argument("count"), func() {
-			store(at(v, 0), carry(square(at(v, 0))))
-			ADDQ(U32(elementSize), v.Base)
-		})
+		overSpan(func(here func(Mem) Mem) { step(here(out), here(a)) })
+		MOVQ(out.Base, a.Base)
 	})
 	end()
 }
 
 func selectKernel() {
-	begin("feSelect", "out, a, b *byte, mask uint8")
-	KMOVW(Load(Param("mask"), GP32()), reg.K1)
-	result := blend(reg.K1, at(pointer("a"), 0), at(pointer("b"), 0))
-	store(at(pointer("out"), 0), result)
+	beginOnSpan("feSelect", "out, where, a, b *byte")
+	out, where, a, b := pointer("out"), pointer("where"), pointer("a"), pointer("b")
+	overSpan(func(here func(Mem) Mem) {
+		condition := cpu.negative(inRegister(here(where)))
+		store(at(here(out), 0), blend(condition, at(here(a), 0), at(here(b), 0)))
+	})
 	end()
 }
 
-// reduceKernel relies on a stored element being below twice the prime p. Then
-// q = (x + 19) >> 255 is 1 if x >= p and 0 if not, and x - qp is the low 255
-// bits of x + 19q.
-func reduceKernel() {
-	begin("feReduce", "out, a *byte")
-	x := load(at(pointer("a"), 0))
-
-	q := broadcast(19)
-	for _, limb := range x.limb {
-		VPADDQ(limb, q, q)
-		VPSRLQ(U8(limbBits), q, q)
-	}
-
-	excess := zero()
-	VPMADD52LUQ_BCST(constant(19), q, excess)
-	for _, limb := range x.limb {
-		VPADDQ(excess, limb, limb)
-		VPSRLQ(U8(limbBits), limb, excess)
-		VPANDQ_BCST(constant(limbMask), limb, limb)
-	}
-	store(at(pointer("out"), 0), x)
-	end()
+func isNegative(out Mem, a element) {
+	low := reduce(a).limb[0]
+	cpu.andConstant(1, low, low)
+	cpu.move(spread(low), out)
 }
+
+// isZero relies on the sum of reduced limbs being zero only if they all are, and
+// far below 2^63.
+func isZero(out Mem, a element) {
+	x, sum := reduce(a), cpu.broadcast(1<<64-1)
+	for _, limb := range x.limb {
+		VPADDQ(limb, sum, sum)
+	}
+	cpu.move(spread(apply(VPSRLQ, U8(63), sum)), out)
+}
+
+// spread turns 1 into all ones, and leaves 0.
+func spread(bit Op) Op { return apply(VPSUBQ, bit, cpu.zero()) }

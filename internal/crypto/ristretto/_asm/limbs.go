@@ -8,20 +8,18 @@ import (
 )
 
 const (
-	limbBits    = 51
-	limbMask    = 1<<limbBits - 1
-	elementSize = 5 * vectorSize
+	limbBits = 51
+	limbMask = 1<<limbBits - 1
 
 	// maxStored bounds every limb that enters or leaves a kernel.
 	maxStored = 1<<limbBits + 1<<18 - 1
-	// maxFactor is the largest factor that IFMA does not truncate.
-	maxFactor = 1<<52 - 1
 )
 
 // prime is 2^255 - 19 in limbs.
 var prime = [5]uint64{limbMask - 18, limbMask, limbMask, limbMask, limbMask}
 
-// An element is eight field elements in radix 2^51, in registers or memory.
+// An element is one field element to a lane, in radix 2^51, in registers or
+// memory.
 //
 // max bounds every limb. Each operation derives its result's bound from those
 // of its operands, and stops the generator if a lane could overflow, underflow
@@ -50,9 +48,15 @@ func boundOf(a, b, c uint64) uint64 {
 func at(m Mem, n int) element {
 	x := element{max: maxStored}
 	for i := range x.limb {
-		x.limb[i] = m.Offset(n*elementSize + i*vectorSize)
+		x.limb[i] = m.Offset(n*elementSize + i*rowSize)
 	}
 	return x
+}
+
+// small returns n in fresh registers. Its bound lets any stored element
+// overwrite it.
+func small(n uint64) element {
+	return element{[5]Op{cpu.broadcast(n), cpu.zero(), cpu.zero(), cpu.zero(), cpu.zero()}, maxStored}
 }
 
 func load(x element) element {
@@ -65,46 +69,34 @@ func load(x element) element {
 // store writes a result where the caller can see it.
 func store(dst, x element) {
 	require(x.max <= maxStored, "a result is not carried")
-	move(dst, x)
-}
-
-func move(dst, x element) {
-	for i, limb := range load(x).limb {
-		VMOVDQU64(limb, dst.limb[i])
+	for i, limb := range x.limb {
+		cpu.move(inRegister(limb), dst.limb[i])
 	}
 }
 
-// A frame hands out stack space, since avo does not spill registers.
-type frame struct {
-	base       Mem
-	used, size int
-}
-
-// newFrame reserves room for size elements. It aligns them to cache lines,
-// which Go's stacks do not.
-func newFrame(size int) *frame {
-	base := GP64()
-	LEAQ(AllocLocal(size*elementSize+vectorSize).Offset(vectorSize-1), base)
-	ANDQ(I8(-vectorSize), base)
-	return &frame{base: Mem{Base: base}, size: size}
-}
-
-func (f *frame) spill(x element) element {
-	if f.used == f.size {
-		panic("the frame is too small")
+// spill moves x to the stack, unless it is in memory already.
+func spill(x element) element {
+	for i, limb := range x.limb {
+		if !IsMem(limb) {
+			x.limb[i] = stack.slot()
+			cpu.move(limb, x.limb[i])
+		}
 	}
-	slot := at(f.base, f.used)
-	f.used++
-	slot.max = x.max
-	move(slot, x)
-	return slot
+	return x
+}
+
+// hold keeps x through one multiplication, in registers if there are enough.
+func hold(x element) element {
+	if cpu.registers() < 32 {
+		return spill(x)
+	}
+	return x
 }
 
 func add(a, b element) element {
 	sum := element{max: boundOf(1, a.max, b.max)}
 	for i := range sum.limb {
-		sum.limb[i] = ZMM()
-		VPADDQ(b.limb[i], inRegister(a.limb[i]), sum.limb[i])
+		sum.limb[i] = apply(VPADDQ, b.limb[i], inRegister(a.limb[i]))
 	}
 	return sum
 }
@@ -117,21 +109,20 @@ func sub(a, b element) element {
 	}
 	diff := element{max: boundOf(multiple, limbMask, a.max)}
 	for i := range diff.limb {
-		diff.limb[i] = ZMM()
-		VPADDQ_BCST(constant(multiple*prime[i]), inRegister(a.limb[i]), diff.limb[i])
+		diff.limb[i] = cpu.register()
+		cpu.addConstant(multiple*prime[i], inRegister(a.limb[i]), diff.limb[i])
 		VPSUBQ(b.limb[i], diff.limb[i], diff.limb[i])
 	}
 	return diff
 }
 
-// blend returns a in the lanes whose bit is set in mask, and b in the others.
-// It masks only a move between registers, as a masked load might skip a cache line.
-func blend(mask Op, a, b element) element {
+// blend returns a in the lanes where the condition holds, and b in the others.
+func blend(condition Op, a, b element) element {
 	out := element{max: max(a.max, b.max)}
 	for i := range out.limb {
-		out.limb[i] = ZMM()
-		VMOVDQU64(b.limb[i], out.limb[i])
-		VMOVDQU64(inRegister(a.limb[i]), mask, out.limb[i])
+		out.limb[i] = cpu.register()
+		cpu.move(b.limb[i], out.limb[i])
+		cpu.blend(condition, a.limb[i], out.limb[i])
 	}
 	return out
 }
@@ -139,107 +130,41 @@ func blend(mask Op, a, b element) element {
 // carry moves the excess of every limb to the next, all at once. The top limb's
 // excess goes to the bottom times 19, since 2^255 = 19.
 func carry(x element) element {
-	x = load(x)
 	out := element{max: boundOf(19, x.max>>limbBits, limbMask)}
-	var excess [5]Op
-	for i := range out.limb {
-		excess[i], out.limb[i] = ZMM(), ZMM()
-		VPSRLQ(U8(limbBits), x.limb[i], excess[i])
-		VPANDQ_BCST(constant(limbMask), x.limb[i], out.limb[i])
+	var excess Op
+	for i, limb := range x.limb {
+		limb, out.limb[i] = inRegister(limb), cpu.register()
+		cpu.andConstant(limbMask, limb, out.limb[i])
+		if i > 0 {
+			VPADDQ(excess, out.limb[i], out.limb[i])
+		}
+		excess = apply(VPSRLQ, U8(limbBits), limb)
 	}
-	VPMADD52LUQ_BCST(constant(19), excess[4], out.limb[0])
-	for i := 1; i < 5; i++ {
-		VPADDQ(excess[i-1], out.limb[i], out.limb[i])
-	}
+	cpu.add19(excess, out.limb[0])
 	return out
 }
 
-// A term is the low or the high 52 bits of the product of two limbs.
-type term struct {
-	a, b Op
-	high bool
-}
-
-// A product lists the terms of a 10-limb product: product[s][k] holds those
-// that limb k takes shifted left by s bits.
-type product [3][10][]term
-
-// include adds a*b*2^shift at limb k. IFMA splits a product at bit 52 and limbs
-// are 51 bits apart, so the high half counts twice in limb k+1.
-func (p *product) include(a, b Op, k, shift int) {
-	p[shift][k] = append(p[shift][k], term{a, b, false})
-	p[shift+1][k+1] = append(p[shift+1][k+1], term{a, b, true})
-}
-
-// mul returns a*b, not carried.
-func mul(a, b element) element {
-	a, b = load(a), load(b)
-	var p product
-	for i := range a.limb {
-		for j := range b.limb {
-			p.include(a.limb[i], b.limb[j], i+j, 0)
-		}
-	}
-	return p.sum(a.max, b.max)
-}
-
-// square returns a*a, not carried.
-func square(a element) element {
-	a = load(a)
-	var p product
-	for i := range a.limb {
-		p.include(a.limb[i], a.limb[i], 2*i, 0)
-		for j := range i {
-			p.include(a.limb[i], a.limb[j], i+j, 1)
-		}
-	}
-	return p.sum(a.max, a.max)
-}
-
-// sum adds up the terms, whose factors are at most maxA and maxB, and folds the
-// upper five limbs onto the lower.
-func (p *product) sum(maxA, maxB uint64) element {
-	require(maxA <= maxFactor && maxB <= maxFactor, "a factor may exceed 52 bits")
-	hi, lo := bits.Mul64(maxA, maxB)
-	maxHigh := hi<<12 | lo>>52
-
-	// Horner's rule over the shifts needs one register for each limb. Taking
-	// the limbs in turn keeps dependent instructions apart.
-	var limb [10]Op
-	var bound [10]uint64
-	for shift := len(p) - 1; shift >= 0; shift-- {
-		for k := range limb {
-			if limb[k] != nil {
-				VPADDQ(limb[k], limb[k], limb[k])
-				bound[k] = boundOf(2, bound[k], 0)
-			}
-		}
-		for turn := range 5 {
-			for k, terms := range p[shift] {
-				require(len(terms) <= 5, "a term would be dropped")
-				if turn >= len(terms) {
-					continue
-				}
-				if limb[k] == nil {
-					limb[k] = zero()
-				}
-				if t := terms[turn]; t.high {
-					VPMADD52HUQ(t.a, t.b, limb[k])
-					bound[k] = boundOf(1, bound[k], maxHigh)
-				} else {
-					VPMADD52LUQ(t.a, t.b, limb[k])
-					bound[k] = boundOf(1, bound[k], maxFactor)
-				}
-			}
-		}
+// reduce returns the one form of x that is below the prime p and has limbs below
+// 2^51.
+//
+// A stored element is below 2p. So q = (x + 19) >> 255 is 1 if x >= p and 0 if
+// not, and x - qp is the low 255 bits of x + 19q.
+func reduce(x element) element {
+	require(x.max <= maxStored, "a value may be twice the prime")
+	x = load(x)
+	q := cpu.broadcast(19)
+	for _, limb := range x.limb {
+		VPADDQ(limb, q, q)
+		VPSRLQ(U8(limbBits), q, q)
 	}
 
-	var out element
-	for k := range out.limb {
-		VPMULLQ_BCST(constant(19), limb[k+5], limb[k+5])
-		VPADDQ(limb[k+5], limb[k], limb[k])
-		out.limb[k] = limb[k]
-		out.max = max(out.max, boundOf(19, bound[k+5], bound[k]))
+	excess := cpu.zero()
+	cpu.add19(q, excess)
+	for _, limb := range x.limb {
+		VPADDQ(excess, limb, limb)
+		VPSRLQ(U8(limbBits), limb, excess)
+		cpu.andConstant(limbMask, limb, limb)
 	}
-	return out
+	x.max = limbMask
+	return x
 }

@@ -1,34 +1,65 @@
-// Command _asm generates the AVX-512 kernels of package ristretto. Their Go
-// declarations and contracts are in ../kernels_amd64.go.
+// Command _asm generates the assembly kernels of package ristretto, for one
+// instruction set a run. Their contracts are in ../kernels.go.
 //
 // The only branches it emits close loops with public counts, and every address
 // is an argument or the stack plus a public offset.
 package main
 
 import (
-	"fmt"
+	"flag"
+	"log"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-	"github.com/mmcloughlin/avo/x86"
 )
 
-// vectorSize is the size in bytes of eight 64-bit lanes.
-const vectorSize = 64
+// The layout of the Go types.
+const (
+	cacheLine   = 64
+	rowSize     = 8 * (64 + 8)
+	elementSize = 5 * rowSize
+)
+
+var (
+	// cpu is the instruction set of this run, and suffix ends its kernels' names.
+	cpu    instructionSet
+	suffix string
+	// stack belongs to the kernel being written.
+	stack *frame
+)
 
 func main() {
+	flag.StringVar(&suffix, "set", "", "the instruction set: IFMA or AVX2")
+	flag.Parse()
 	ConstraintExpr("!purego")
+	switch suffix {
+	case "IFMA":
+		cpu = ifma{}
+		sha512Kernel()
+	case "AVX2":
+		cpu = avx2{}
+	default:
+		log.Fatalf("there is no instruction set %q", suffix)
+	}
 	fieldKernels()
 	pointKernels()
-	sha512Kernel()
+	lookupKernel()
+	chooseKernel()
 	Generate()
 }
 
 // begin starts a kernel. params needs only the names and sizes of the Go
 // declaration, which go vet compares with it.
 func begin(name, params string) {
-	TEXT(name, 0, "func("+params+")")
+	TEXT(name+suffix, 0, "func("+params+")")
+	stack = nil
+}
+
+// beginOnSpan starts a kernel whose last parameter is a span of lanes.
+func beginOnSpan(name, params string) {
+	begin(name, params+", s struct{ from, to int }")
+	stack = newFrame()
 }
 
 func end() {
@@ -53,40 +84,38 @@ func repeat(label string, count reg.Register, body func()) {
 	JNZ(LabelRef(label))
 }
 
-var constants = map[uint64]Mem{}
-
-// constant returns a read-only word that holds x, for broadcasting.
-func constant(x uint64) Mem {
-	if _, ok := constants[x]; !ok {
-		constants[x] = ConstData(fmt.Sprintf("x%x", x), U64(x))
-	}
-	return constants[x]
+// overSpan runs body on one register's worth of the span after another. Their
+// work is independent, so the processor overlaps it. here moves the address of
+// a row of 64-bit words to the lanes in hand.
+func overSpan(body func(here func(Mem) Mem)) {
+	lane, to := Load(Param("s").Field("from"), GP64()), Load(Param("s").Field("to"), GP64())
+	Label("lanes")
+	body(func(m Mem) Mem { return m.Idx(lane, 8) })
+	ADDQ(U8(cpu.lanes()), lane)
+	CMPQ(lane, to)
+	JLT(LabelRef("lanes"))
 }
 
-func broadcast(x uint64) reg.VecVirtual {
-	v := ZMM()
-	VPBROADCASTQ(constant(x), v)
-	return v
+// A frame hands out stack space, since avo does not spill registers. It starts
+// on a cache line, which Go's stacks do not.
+type frame struct {
+	base reg.Register
+	used int
+	// factors is where AVX2's multiplications keep their operands.
+	factors []Mem
 }
 
-func zero() reg.VecVirtual {
-	v := ZMM()
-	xor, err := x86.VPXORQ(v, v, v)
-	if err != nil {
-		panic(err)
-	}
-	// Otherwise avo takes v to be live from the start of the kernel.
-	xor.CancellingInputs = true
-	Instruction(xor)
-	return v
+func newFrame() *frame {
+	f := &frame{base: GP64()}
+	LEAQ(AllocLocal(cacheLine).Offset(cacheLine-1), f.base)
+	ANDQ(I8(-cacheLine), f.base)
+	return f
 }
 
-// inRegister returns x, loading it first if it is in memory.
-func inRegister(x Op) Op {
-	if !IsMem(x) {
-		return x
-	}
-	v := ZMM()
-	VMOVDQU64(x, v)
-	return v
+// slot returns room for one register.
+func (f *frame) slot() Mem {
+	size := 8 * cpu.lanes()
+	AllocLocal(size)
+	f.used += size
+	return Mem{Base: f.base, Disp: f.used - size}
 }

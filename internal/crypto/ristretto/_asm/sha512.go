@@ -7,6 +7,9 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
+// sha512Word is the size in bytes of one word of eight hashes.
+const sha512Word = 64
+
 // Truth tables for VPTERNLOGQ, whose last operand is the first input.
 const (
 	xor3     = 0x96
@@ -27,11 +30,11 @@ func sha512Kernel() {
 	LEAQ(roundConstants, k.Base)
 	var v [8]Op
 	for i := range v {
-		v[i] = inRegister(state.Offset(i * vectorSize))
+		v[i] = inRegister(state.Offset(i * sha512Word))
 	}
 	var w [16]Op
 	for i := range w {
-		w[i] = inRegister(block.Offset(i * vectorSize))
+		w[i] = inRegister(block.Offset(i * sha512Word))
 	}
 
 	// After 16 rounds both v and w are back in their first registers. The last
@@ -49,8 +52,8 @@ func sha512Kernel() {
 	})
 
 	for i := range v {
-		VPADDQ(state.Offset(i*vectorSize), v[i], v[i])
-		VMOVDQU64(v[i], state.Offset(i*vectorSize))
+		VPADDQ(state.Offset(i*sha512Word), v[i], v[i])
+		VMOVDQU64(v[i], state.Offset(i*sha512Word))
 	}
 	end()
 }

@@ -1,5 +1,3 @@
-//go:build !purego
-
 package ristretto
 
 import (
@@ -30,54 +28,83 @@ var sha512IV = [8]uint64{
 	0x510e527fade682d1, 0x9b05688c2b3e6c1f, 0x1f83d9abfb41bd6b, 0x5be0cd19137e2179,
 }
 
-// An expander runs expand_message_xmd on eight messages at once. It needs init
-// before use.
+// hashLanes is the number of hashes that sha512Block works on.
+const hashLanes = 8
+
+// hashWords is the same word of each of those hashes.
+type hashWords [hashLanes]uint64
+
+// An expander runs expand_message_xmd.
 type expander struct {
-	initial    [8]vector // SHA-512's state at the start
-	afterZeros [8]vector // and after a block of zeros
-	state      [8]vector
-	b0Block    [16]vector
-	b1Block    [16]vector // b0, then eight words that never change
+	initial    [8]hashWords // SHA-512's state at the start; zero before init
+	afterZeros [8]hashWords // and after a block of zeros
+	state      [8]hashWords
+	b0Block    [16]hashWords
+	b1Block    [16]hashWords // b0, then eight words that never change
 }
 
 func (x *expander) init() {
-	for lane := range lanes {
+	for lane := range hashLanes {
 		for i, word := range sha512IV {
 			x.initial[i][lane] = word
 		}
 		setLastBlock(&x.b1Block, lane, 0, make([]byte, sha512.Size), b1Suffix)
 	}
 	x.afterZeros = x.initial
-	sha512Block(&x.afterZeros, new([16]vector))
+	clear(x.b0Block[:])
+	active.sha512Block(&x.afterZeros, &x.b0Block)
 }
 
-// expand sets lane i of out to the two halves of the expansion of msgs[i]. Lanes
-// past the end of msgs get values of no meaning. Only the messages' lengths
-// affect its timing.
+// expand sets lane i of out to the two halves of the expansion of msgs[i]. Only
+// the messages' lengths affect its timing.
 func (x *expander) expand(out *[2]element, msgs [][]byte) {
+	if active.sha512Block == nil {
+		for lane, msg := range msgs {
+			var b1Input [sha512.Size + len(b1Suffix)]byte
+			b0 := hashB0(msg)
+			copy(b1Input[copy(b1Input[:], b0[:]):], b1Suffix)
+			b1 := sha512.Sum512(b1Input[:])
+			out[0].setBytes(lane, (*[Size]byte)(b1[:]))
+			out[1].setBytes(lane, (*[Size]byte)(b1[Size:]))
+		}
+		return
+	}
+	if x.initial[0][0] == 0 {
+		x.init()
+	}
+	for lo, hi := range pieces(len(msgs), hashLanes) {
+		x.expandEight(out, lo, msgs[lo:hi])
+	}
+}
+
+// expandEight expands up to eight messages at once, into the lanes from first on.
+func (x *expander) expandEight(out *[2]element, first int, msgs [][]byte) {
 	for lane, msg := range msgs {
 		if len(msg) <= maxShortMessage {
 			setLastBlock(&x.b0Block, lane, sha512.BlockSize, msg, b0Suffix)
 		}
 	}
-	b0 := (*[8]vector)(x.b1Block[:])
+	b0 := (*[8]hashWords)(x.b1Block[:])
 	*b0 = x.afterZeros
-	sha512Block(b0, &x.b0Block)
+	active.sha512Block(b0, &x.b0Block)
 	for lane, msg := range msgs {
 		if len(msg) > maxShortMessage {
-			setLongB0(b0, lane, msg)
+			sum := hashB0(msg)
+			for i := range b0 {
+				b0[i][lane] = binary.BigEndian.Uint64(sum[8*i:])
+			}
 		}
 	}
 
 	x.state = x.initial
-	sha512Block(&x.state, &x.b1Block)
+	active.sha512Block(&x.state, &x.b1Block)
 
 	// SHA-512 writes its words big-endian, and the map reads them little-endian.
 	swap := bits.ReverseBytes64
 	for half := range out {
 		w := x.state[4*half:][:4]
-		for lane := range lanes {
-			out[half].setLane(lane, swap(w[0][lane]), swap(w[1][lane]), swap(w[2][lane]), swap(w[3][lane]))
+		for lane := range msgs {
+			out[half].setLane(first+lane, swap(w[0][lane]), swap(w[1][lane]), swap(w[2][lane]), swap(w[3][lane]))
 		}
 	}
 }
@@ -85,7 +112,7 @@ func (x *expander) expand(out *[2]element, msgs [][]byte) {
 // setLastBlock fills one lane of block with data, suffix and the padding of a
 // hash that has already taken hashed bytes. data and suffix together must not
 // exceed maxLastBlock.
-func setLastBlock(block *[16]vector, lane, hashed int, data []byte, suffix string) {
+func setLastBlock(block *[16]hashWords, lane, hashed int, data []byte, suffix string) {
 	var b [sha512.BlockSize]byte
 	n := copy(b[:], data)
 	n += copy(b[n:], suffix)
@@ -96,15 +123,13 @@ func setLastBlock(block *[16]vector, lane, hashed int, data []byte, suffix strin
 	block[len(block)-1][lane] = 8 * uint64(hashed+n)
 }
 
-// setLongB0 computes one lane of b0 for a message of any length.
-func setLongB0(b0 *[8]vector, lane int, msg []byte) {
+// hashB0 computes b0 for a message of any length.
+func hashB0(msg []byte) (b0 [sha512.Size]byte) {
 	var buf [sha512.BlockSize]byte
 	h := sha512.New()
 	h.Write(buf[:])
 	h.Write(msg)
 	h.Write(append(buf[:0], b0Suffix...))
-	sum := h.Sum(buf[:0])
-	for i := range b0 {
-		b0[i][lane] = binary.BigEndian.Uint64(sum[8*i:])
-	}
+	h.Sum(b0[:0])
+	return b0
 }
