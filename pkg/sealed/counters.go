@@ -1,0 +1,224 @@
+package sealed
+
+import (
+	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// Weights define a counter: Valid for each position that is valid on both sides,
+// plus Differ for each of those that differs.
+type Weights struct{ Valid, Differ int }
+
+// menuWidth is the number of points among which one permute chooses.
+const menuWidth = 16
+
+// A counter holds, for each position, what each of Bob's digits would add to it.
+// A digit is his symbol or, if only his mask matters, whether he is masked. Several
+// positions share a menu of sums, so that one look-up and one addition serve them all.
+type counter struct {
+	Weights
+	masked bool
+	base   int // the number of digits
+	group  int // the positions in a menu
+	width  int // base to the power of group
+	spans  []struct{ c, d *ristretto.Menus }
+}
+
+func newCounter(f record.Form, w Weights) counter {
+	c := counter{Weights: w, masked: f.Masked, base: Symbols(f), group: 1}
+	if w.Differ == 0 && f.Masked {
+		c.base = 2
+	}
+	for c.width = c.base; c.width*c.base <= menuWidth; c.width *= c.base {
+		c.group++
+	}
+	c.spans = make([]struct{ c, d *ristretto.Menus }, (f.Length+span-1)/span)
+	return c
+}
+
+// addSpan makes the menus of a span of positions, from E(i, s) for each symbol s.
+func (c *counter) addSpan(w *workspace, number int, e []ciphertexts) {
+	n, symbols := e[0].c.Len(), len(e)
+	if c.masked {
+		symbols--
+	}
+	// With V for "she is valid", his symbol s adds Valid·V + Differ·(V - E(i, s)).
+	var valid, shared, term ciphertexts
+	valid.setZero(n)
+	for s := range symbols {
+		valid.add(&e[s])
+	}
+	shared.setZero(n)
+	shared.addTimes(&valid, c.Valid+c.Differ)
+
+	// The last digit, where he is masked, and positions past the end add the identity.
+	menus := (n + c.group - 1) / c.group
+	termsC, termsD := ristretto.NewArray(menus*c.group*c.base), ristretto.NewArray(menus*c.group*c.base)
+	for digit := range c.base - (len(e) - symbols) {
+		term.setZero(n)
+		term.add(&shared)
+		term.addTimes(&e[digit], -c.Differ)
+		at := resize(&w.indices, n)
+		for i := range at {
+			at[i] = uint32(i*c.base + digit)
+		}
+		termsC.Store(at, &term.c)
+		termsD.Store(at, &term.d)
+	}
+
+	// An entry's number, written in the base, is the digits of its positions.
+	at := resize(&w.indices, menus*c.width)
+	term.setZero(len(at))
+	for place, worth := 0, 1; place < c.group; place, worth = place+1, worth*c.base {
+		for i := range at {
+			menu, entry := i/c.width, i%c.width
+			at[i] = uint32((menu*c.group+place)*c.base + entry/worth%c.base)
+		}
+		term.c.AddFrom(termsC, at)
+		term.d.AddFrom(termsD, at)
+	}
+	c.spans[number].c, c.spans[number].d = ristretto.NewMenus(&term.c, c.width), ristretto.NewMenus(&term.d, c.width)
+}
+
+// addTimes adds a small, public multiple of other.
+func (e *ciphertexts) addTimes(other *ciphertexts, times int) {
+	for range times {
+		e.add(other)
+	}
+	for range -times {
+		e.sub(other)
+	}
+}
+
+// A Turned is one of Bob's vectors at one rotation.
+type Turned struct {
+	Vector *record.Vector
+	Turns  int
+}
+
+// sum sets w.e to the counter of each of his vectors. His digits are secret, and
+// only ever choose from a menu.
+func (c *counter) sum(w *workspace, f record.Form, his []Turned) {
+	w.e.setZero(len(his))
+	for number, menus := range c.spans {
+		lo := number * span
+		n := min(span, f.Length-lo)
+		count := (n + c.group - 1) / c.group
+		choices, digits := resize(&w.choices, count*len(his)), resize(&w.digits, count*c.group)
+		clear(digits)
+		for j, t := range his {
+			c.readDigits(digits[:n], f, t, lo)
+			c.choose(choices[j:], len(his), digits)
+		}
+		w.e.c.AddChosen(menus.c, choices)
+		w.e.d.AddChosen(menus.d, choices)
+	}
+}
+
+// readDigits reads the digits of t that face Alice's positions from lo on.
+func (c *counter) readDigits(digits []uint16, f record.Form, t Turned, lo int) {
+	for len(digits) > 0 {
+		// A run ends where either her ring or his does.
+		from, n := f.Turn(lo, t.Turns), len(digits)
+		if t.Turns != 0 {
+			n = min(n, f.Ring-lo%f.Ring, f.Ring-from%f.Ring)
+		}
+		keep := uint16(0xffff)
+		if c.base != Symbols(f) {
+			keep = 0
+		}
+		if c.masked {
+			maskedDigits(digits[:n], t.Vector.Symbols[from:], t.Vector.Mask[from:], keep, uint16(c.base-1))
+		} else {
+			for i, symbol := range t.Vector.Symbols[from:][:n] {
+				digits[i] = uint16(symbol)
+			}
+		}
+		digits, lo = digits[n:], lo+n
+	}
+}
+
+// maskedDigits sets each digit to its symbol's bits in keep, or else to masked.
+func maskedDigits(digits []uint16, symbols []byte, mask []bool, keep, masked uint16) {
+	symbols, mask = symbols[:len(digits)], mask[:len(digits)]
+	for i := range digits {
+		digits[i] = either(mask[i], uint16(symbols[i])&keep, masked)
+	}
+}
+
+// choose turns each group of digits into the number of an entry, and writes those
+// stride places apart.
+func (c *counter) choose(choices []uint16, stride int, digits []uint16) {
+	if c.group == 1 {
+		for i, digit := range digits {
+			choices[i*stride] = digit
+		}
+		return
+	}
+	for at := 0; len(digits) > 0; at, digits = at+stride, digits[c.group:] {
+		var entry uint16
+		for place := c.group - 1; place >= 0; place-- {
+			entry = entry*uint16(c.base) + digits[place]
+		}
+		choices[at] = entry
+	}
+}
+
+// Counters is step 3. It returns, for each of a batch of his vectors, a ciphertext
+// for each of the weights given to NewVector.
+func (v *Vector) Counters(his []Turned) []byte {
+	w := acquire()
+	defer w.release()
+	const size = len(Ciphertext{})
+	out, sealed := make([]byte, len(his)*len(v.counters)*size), make([]Ciphertext, len(his))
+	for kind := range v.counters {
+		v.counters[kind].sum(w, v.form, his)
+		v.sealer.seal(w, sealed)
+		for j := range sealed {
+			copy(out[(j*len(v.counters)+kind)*size:], sealed[j][:])
+		}
+	}
+	return out
+}
+
+// Counts are the multiples of G that a counter may hold, by the encoding of twice each.
+type Counts map[encoding]int
+
+// NewCounts returns those from 0 to most.
+func NewCounts(most int) Counts {
+	var start, step ristretto.Points
+	start.SetIdentity(1)
+	newNumber(1).repeat(&step, 1)
+	multiples := make([]encoding, most+1)
+	ristretto.EncodeRuns(multiples, &start, &step, len(multiples))
+	counts := make(Counts, len(multiples))
+	for count, e := range multiples {
+		counts[e] = count
+	}
+	return counts
+}
+
+// Decrypt is step 4, for a batch of what Counters returned.
+func (k *Key) Decrypt(counters []byte, counts Counts) ([]int, error) {
+	w := acquire()
+	defer w.release()
+	in := make([]Ciphertext, len(counters)/len(Ciphertext{}))
+	for i := range in {
+		in[i] = Ciphertext(counters[i*len(Ciphertext{}):])
+	}
+	if err := w.e.decode(w, in, len(in), 1); err != nil {
+		return nil, err
+	}
+	w.e.c.Mul(&w.e.c, k.x)
+	w.e.d.Sub(&w.e.d, &w.e.c)
+	plain, out := w.encodings(len(in)), make([]int, len(in))
+	w.e.d.EncodeDoubled(plain)
+	for i := range out {
+		count, ok := counts[plain[i]]
+		if !ok {
+			return nil, ErrSpoiled
+		}
+		out[i] = count
+	}
+	return out, nil
+}
