@@ -4,13 +4,10 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
-	"github.com/espresso-psi/espresso/pkg/hamming"
-	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -24,6 +21,30 @@ type Query struct {
 	// BlindSketch, for sets, estimates from sketches of this length, drawn so that
 	// Alice does not know which of her items they hold. It needs [Alice.Ask].
 	BlindSketch int
+	// Sealed asks a sealed query, and never any other. Bob decides whether the rows
+	// are scores, noisy counts, or a yes or a no.
+	Sealed bool
+	// Items, for sets, asks for a row for each shared item. Bob must consent.
+	Items bool
+}
+
+// shape returns that of the query, or why its parts do not go together.
+func (q Query) shape() (shape, error) {
+	s := shapeOf(q.Rule, q.BlindSketch)
+	switch estimate := s.Sample != 0 || s.K != 0; {
+	case q.Pad < 0 || q.Pad > maxPad || q.Pad > 0 && s.fixedLength() > 0:
+		return s, errors.New("padding is for exact queries on sets, and by a number from 1 to 2^30")
+	case q.Sealed && (estimate || q.Items):
+		return s, errors.New("a sealed query cannot take a sample, draw a blind sketch or ask for items")
+	case q.Items && !s.whole(record.KindSet):
+		return s, fault.WithHint(errors.New("only an exact query on sets can ask for the shared items"),
+			"ask with the extractor's own records, without minhash")
+	case q.Sealed:
+		return s.by(Sealed), nil
+	case q.Items:
+		return s.by(Items), nil
+	}
+	return s, nil
 }
 
 // Terms is what Bob says of himself when he accepts a query.
@@ -34,6 +55,19 @@ type Terms struct {
 	Padded bool
 	// Work is about the number of group operations that the answer costs him.
 	Work float64
+	// Bytes is about the size of the response, and SealedBytes what it would be
+	// for a sealed query, or 0 if there can be none.
+	Bytes, SealedBytes float64
+
+	// Sealed says that the query is, whether by her choice or at his demand.
+	Sealed bool
+	// Noise is the ε of the noise in each count, or 0 for none.
+	Noise float64
+	// YesNo is his threshold, if he says only whether each pair passes it.
+	YesNo similarity.Maybe[float64]
+
+	total int
+	marks string
 }
 
 // Alice holds the keys of one query. She can send it only once.
@@ -44,20 +78,20 @@ type Alice struct {
 	// behind, and then of the response. Ask calls it from two goroutines.
 	Progress func(done, total int64)
 
-	rule    similarity.Rule
-	hello   hello
-	records []record.Record // nil once they are sent
-	own     []ownRecord
-	lists   side
+	query    Query
+	protocol protocol
+	asker    asker
+	hello    hello
+	records  []record.Record // nil once they are sent
+	own      []ownRecord
+	lists    side
 }
 
-// An ownRecord is what Alice must remember of a record to score the response.
+// An ownRecord is what Alice must remember of a record, beyond its keys, to score
+// the response.
 type ownRecord struct {
 	name string
 	size int
-	// keys has a key for each run, or for each round of a blind sketch.
-	keys   []*psica.AliceKey
-	vector *hamming.Query
 }
 
 // NewAlice draws fresh keys for a query on records, which must be of one form.
@@ -68,57 +102,39 @@ func NewAlice(records []record.Record, q Query) (*Alice, error) {
 	if q.Rule == (similarity.Rule{}) {
 		q.Rule = similarity.NewRule(records[0])
 	}
-	s := shapeOf(q.Rule, q.BlindSketch)
-	if err := checkRecords(records, s); err != nil {
+	s, err := q.shape()
+	if err != nil {
 		return nil, err
 	}
-	if q.Pad < 0 || q.Pad > maxPad || q.Pad > 0 && s.fixedLength() > 0 {
-		return nil, errors.New("padding is for exact queries on sets, and by a number from 1 to 2^30")
+	a := &Alice{query: q, records: records, lists: side{records: len(records), fixed: s.fixedLength()}}
+	if a.protocol, err = s.check(records); err != nil {
+		return nil, err
 	}
-	a := &Alice{rule: q.Rule, records: records, own: make([]ownRecord, len(records))}
-	a.hello = hello{Version: version, ID: make([]byte, idSize), Query: s, Records: len(records)}
+	a.asker = a.protocol.newAsker(s)
+	a.hello = hello{Version: version, ID: make([]byte, idSize), Query: s, Records: len(records), Columns: keyColumns(records)}
 	rand.Read(a.hello.ID)
-	a.lists = side{records: len(records), fixed: s.fixedLength()}
-	for i, r := range records {
+	for _, r := range records {
+		a.own = append(a.own, ownRecord{r.Name, r.Size()})
 		a.lists.sizes = append(a.lists.sizes, padded(r.Size(), q.Pad))
-		if err := a.own[i].draw(r, s); err != nil {
+		if err := a.asker.add(r); err != nil {
 			return nil, err
 		}
 	}
 	return a, nil
 }
 
-// checkRecords reports why records cannot take part in queries of the shape s.
-func checkRecords(records []record.Record, s shape) error {
-	if err := s.validate(); errors.Is(err, errBottom) {
-		return fault.WithHint(fmt.Errorf("%s: %w", records[0].Name, err), "sketch with minhash --scheme fast, or with the default scheme")
-	} else if err != nil {
-		return fmt.Errorf("%s: %w", records[0].Name, err)
-	}
-	return s.rule().Check(records)
-}
-
-func (o *ownRecord) draw(r record.Record, s shape) (err error) {
-	o.name, o.size = r.Name, r.Size()
-	switch s.Protocol {
-	case protocolHamming:
-		o.vector, err = hamming.NewQuery(s.vectors(), r.Vector)
-	case protocolBlind:
-		o.keys = []*psica.AliceKey{psica.NewAliceKey(), psica.NewAliceKey()}
-	default:
-		for range s.runs() {
-			o.keys = append(o.keys, psica.NewAliceKey())
-		}
-	}
-	return err
-}
-
 // Rule returns the rule by which the rows are scored.
-func (a *Alice) Rule() similarity.Rule { return a.rule }
+func (a *Alice) Rule() similarity.Rule { return a.query.Rule }
+
+// Query returns what she asks. A state file does not keep Pad.
+func (a *Alice) Query() Query { return a.query }
 
 // Ask sends the request to w while it reads the response from r, and passes each
 // row to emit: by her record, then by Bob's. Rows that come before an error are
 // right, but are not all. After an error, close w to end a write that is blocked.
+//
+// If Bob answers only sealed queries and hers has a sealed form, she asks that
+// instead, on the same connection.
 func (a *Alice) Ask(ctx context.Context, r io.Reader, w io.Writer, emit func(similarity.Row) error) error {
 	records, err := a.spend()
 	if err != nil {
@@ -126,102 +142,130 @@ func (a *Alice) Ask(ctx context.Context, r io.Reader, w io.Writer, emit func(sim
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	sketches, sent := make(chan [][]uint64, 1), make(chan error, 1)
-	go func() { sent <- a.writeRequest(ctx, wire.NewWriter(w), records, sketches) }()
+	a.hello.CanSeal = a.canSeal()
+	first, abandon := context.WithCancelCause(ctx)
+	defer abandon(nil)
+	in, sent := wire.NewReader(r), a.startRequest(first, w, records, nil)
+
 	// If the request cannot be sent, the response says why better than the write does.
-	if err := a.readResponse(ctx, wire.NewReader(r), emit, sketches); err != nil {
+	err = a.readResponse(ctx, in, emit)
+	if a.hello.CanSeal && errors.Is(err, errSealDemanded) {
+		abandon(errSealDemanded)
+		if a, err = a.sealed(records); err != nil {
+			return err
+		}
+		sent = a.startRequest(ctx, w, records, sent)
+		err = a.readResponse(ctx, in.Next(), emit)
+	}
+	if err != nil {
 		return err
 	}
 	return fault.Remote(<-sent)
 }
 
+// canSeal reports whether a sealed query would give the rows that this one asks for.
+func (a *Alice) canSeal() bool {
+	_, err := a.hello.Query.by(Sealed).protocol()
+	return err == nil && a.protocol.id&Unsealed != 0
+}
+
+// sealed returns the Alice who asks a's query sealed.
+func (a *Alice) sealed(records []record.Record) (*Alice, error) {
+	q := a.query
+	q.Sealed = true
+	next, err := NewAlice(records, q)
+	if err != nil {
+		return nil, err
+	}
+	next.Accepted, next.Progress = a.Accepted, a.Progress
+	return next, nil
+}
+
+// startRequest writes the request in a goroutine, once any earlier one has ended.
+func (a *Alice) startRequest(ctx context.Context, w io.Writer, records []record.Record, earlier <-chan error) <-chan error {
+	sent := make(chan error, 1)
+	go func() {
+		if earlier != nil {
+			<-earlier
+		}
+		sent <- a.writeRequest(ctx, wire.NewWriter(w), records)
+	}()
+	return sent
+}
+
 // WriteRequest writes the request of a query that takes one round.
 func (a *Alice) WriteRequest(ctx context.Context, w io.Writer) error {
-	if a.hello.Query.Protocol == protocolBlind {
-		return errTwoRounds
+	if err := a.checkOneRound(); err != nil {
+		return err
 	}
 	records, err := a.spend()
 	if err != nil {
 		return err
 	}
-	return a.writeRequest(ctx, wire.NewWriter(w), records, nil)
+	return a.writeRequest(ctx, wire.NewWriter(w), records)
 }
 
 // ReadResponse reads the response to WriteRequest, and emits rows as Ask does.
 func (a *Alice) ReadResponse(ctx context.Context, r io.Reader, emit func(similarity.Row) error) error {
-	if a.hello.Query.Protocol == protocolBlind {
-		return errTwoRounds
+	if err := a.checkOneRound(); err != nil {
+		return err
 	}
-	return a.readResponse(ctx, wire.NewReader(r), emit, nil)
+	return a.readResponse(ctx, wire.NewReader(r), emit)
 }
 
-var errTwoRounds = errors.New("a blind sketch takes two rounds, so it needs a two-way connection")
+func (a *Alice) checkOneRound() error {
+	if a.query.BlindSketch != 0 {
+		return errors.New("a blind sketch takes two rounds, so it needs a two-way connection")
+	}
+	return nil
+}
 
 func (a *Alice) spend() ([]record.Record, error) {
 	records := a.records
-	if a.records = nil; records == nil {
+	a.records = nil
+	if records == nil {
 		return nil, errors.New("this query has been sent, and its keys may not be used again")
 	}
 	return records, nil
 }
 
-func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []record.Record, sketches <-chan [][]uint64) error {
-	s := a.hello.Query
+// sending is Alice's work on a request.
+type sending struct {
+	out     *wire.Writer
+	records []record.Record
+	lists   side
+	batch   batch
+	// total is the weight of all the jobs to come, for the sake of progress.
+	total int64
+}
+
+func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []record.Record) error {
 	if err := wire.WriteMap(out, wire.Hello, a.hello); err != nil {
 		return err
 	}
-	if s.Form.Kind == record.KindSet {
+	if a.hello.Query.Form.Kind == record.KindSet {
 		for _, size := range a.lists.sizes {
 			out.Count(size)
 		}
 	}
-	// Bob can check his policy while she blinds.
-	err := out.Flush()
-	b, lister := &batch{}, newLister(s)
-	total := plan{shape: s, alice: a.lists}.sent().items() * int64(s.runs())
-	b.sent = func() error {
+	// Bob can check his policy while she computes.
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	s := &sending{out: out, records: records, lists: a.lists}
+	s.batch.sent = func() error {
 		if a.Progress != nil {
-			a.Progress(min(b.added, total), total)
+			a.Progress(min(s.batch.added, s.total), s.total)
 		}
 		return out.Flush()
 	}
-	for i := 0; i < len(records) && err == nil; i++ {
-		switch own := a.own[i]; s.Protocol {
-		case protocolHamming:
-			err = b.add(ctx, pointsJob(out, s.Form.Length, func() ([]hamming.Blinded, error) { return own.vector.Points(ctx) }))
-		case protocolBlind:
-			err = sendList(ctx, b, out, own.keys[0], setList(records[i].Set), own.size)
-		default:
-			for run := 0; run < len(own.keys) && err == nil; run++ {
-				err = sendList(ctx, b, out, own.keys[run], lister.list(records[i], lister.unturned(run)), a.lists.length(i))
-			}
-		}
-	}
+	err := a.asker.send(ctx, s)
 	if err == nil {
-		err = b.flush(ctx)
+		err = s.batch.flush(ctx)
 	}
-	if err == nil && s.Protocol == protocolBlind {
-		err = a.sendBlindSketches(ctx, b, out, sketches)
-	}
-	if err != nil {
+	// Bob passes over an abandoned request, but must be shown where it ends.
+	if err != nil && !errors.Is(context.Cause(ctx), errSealDemanded) {
 		return err
 	}
 	return out.End()
-}
-
-// sendList is step 1 of PSI-CA, for the first n items of a list.
-func sendList(ctx context.Context, b *batch, out *wire.Writer, key *psica.AliceKey, items list, n int) error {
-	return eachPiece(n, func(lo, hi int) error {
-		return b.add(ctx, pointsJob(out, hi-lo, func() ([]psica.Blinded, error) { return key.Blind(ctx, items(lo, hi)) }))
-	})
-}
-
-// pointsJob computes points and sends them.
-func pointsJob[Point ~[32]byte](out *wire.Writer, weight int, compute func() ([]Point, error)) job {
-	var points []Point
-	return job{
-		weight:  weight,
-		compute: func() (err error) { points, err = compute(); return err },
-		deliver: func() error { return writePoints(out, points) },
-	}
 }

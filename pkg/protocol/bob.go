@@ -11,55 +11,26 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/sealed"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
-
-// Config says what Bob shows and what he will answer. The zero value shows the
-// least and sets no limits.
-type Config struct {
-	// RevealNames sends his records' names, where Alice would see their numbers.
-	RevealNames bool
-	// RevealSize sends the sizes of sketched sets, from which she can estimate
-	// the intersection.
-	RevealSize bool
-	// Pad rounds the visible size of each set up to a multiple of it. Alice then
-	// learns the intersection and no Jaccard index, and he refuses sketches.
-	Pad int
-	// Shard says which part of a collection his records are.
-	Shard Shard
-
-	// MinItems is the fewest items, values or positions in each of her records.
-	MinItems int
-	// MaxItems is the most in all her records together. It bounds his memory.
-	MaxItems int64
-	// MaxWork is the most group operations that one query may cost him.
-	MaxWork int64
-	// MaxRotations, if not nil, is the most turns each way that a query may try.
-	// Each turn gives Alice another count.
-	MaxRotations *int
-}
-
-func (c Config) validate(f record.Form) error {
-	switch {
-	case c.Pad < 0 || c.Pad > maxPad || c.Pad > 0 && f.Kind != record.KindSet:
-		return errors.New("padding is for sets, and by a number from 1 to 2^30")
-	case c.Pad > 0 && c.RevealSize:
-		return errors.New("the sizes cannot be both padded and revealed")
-	}
-	return c.Shard.validate()
-}
 
 // Bob answers queries on a collection, any number of them at once.
 type Bob struct {
 	config   Config
 	form     record.Form
+	columns  int // in his key, or 0 if that is not known
 	records  []record.Record
 	names    []string
 	sizes    []int // the true ones, or 0 where they are not known
+	marks    []byte
+	noise    *sealed.Noise
 	prepared *prepared
+	// suggested is, under yes/no, a form that he will decide on.
+	suggested record.Form
 
 	derived atomic.Pointer[[]record.Record] // the last form that a query needed
-	usual   atomic.Pointer[shape]           // the likeliest next query
+	usual   atomic.Pointer[shape]           // the likeliest next query that a stock can serve
 	stock   atomic.Pointer[stock]
 }
 
@@ -70,25 +41,39 @@ func NewBob(records []record.Record, c Config) (*Bob, error) {
 	}
 	b := &Bob{config: c, form: records[0].Form(), records: records}
 	native := shapeOf(similarity.Rule{Form: b.form}, 0)
-	if native.Protocol == protocolPSICA {
-		b.usual.Store(&native)
-	} else {
+	if b.form.Kind == record.KindVector {
 		// Any vector can be sampled, though it may be too large for the exact protocol.
 		native = shapeOf(similarity.Rule{Form: b.form, Sample: 1}, 0)
 	}
-	if err := checkRecords(records, native); err != nil {
+	p, err := native.check(records)
+	if err != nil {
 		return nil, err
 	}
-	b.names, b.sizes = make([]string, len(records)), make([]int, len(records))
+	if err := b.config.settle(b.form); err != nil {
+		return nil, err
+	}
+	if p.id&b.config.Answers&PSICA != 0 {
+		b.usual.Store(&native)
+	}
+	b.columns, b.names, b.sizes = keyColumns(records), make([]string, len(records)), make([]int, len(records))
 	for j, r := range records {
 		b.names[j], b.sizes[j] = r.Name, r.Size()
 	}
-	return b, c.validate(b.form)
+	switch {
+	case c.Noise != 0:
+		b.noise, err = sealed.NewNoise(c.Noise)
+	case c.YesNo != nil:
+		b.suggested, err = b.decidable()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
 // A Summary describes a query, as far as it was read. It holds nothing of the items.
 type Summary struct {
-	// Protocol is psica, sample, hamming or blind, and Kind that of Alice's records.
+	// Protocol is its name in docs/protocol.md, and Kind that of Alice's records.
 	Protocol string
 	Kind     record.Kind
 	// Records and Items are her totals, and Served is the number of Bob's records.
@@ -97,22 +82,49 @@ type Summary struct {
 	Served  int
 	// Accepted is false if Alice was told nothing of his records.
 	Accepted bool
+	// Bytes is about the size of the response, and Tells says what it tells her, in
+	// words for Bob. They are set once the query has passed his limits.
+	Bytes float64
+	Tells string
 }
 
-// Answer reads one request from r and writes the response to w. Once he has a header
-// that he can serve, and before he reads, says or computes any more, he calls admit,
-// if that is not nil; a refusal from it goes to Alice. While he works he sends
-// pings, and stops if they cannot be written.
+// A Gate lets Bob's caller stop a query at three points. A refusal from any of them
+// goes to Alice, and any may be nil.
+type Gate struct {
+	// Admit is called once he has a header that he can serve, and before he reads,
+	// says or computes any more.
+	Admit func(Summary) *Refusal
+	// Accept is called once the query has passed his limits, and before he tells
+	// her anything, even the number of his records.
+	Accept func(Summary) *Refusal
+	// Release is called once her request, or its first round, has arrived whole,
+	// and before any of the answer leaves.
+	Release func(Summary) *Refusal
+}
+
+// Answer is AnswerThrough, with a gate that has only Admit.
+func (b *Bob) Answer(ctx context.Context, r io.Reader, w io.Writer, admit func(Summary) *Refusal) (Summary, error) {
+	return b.AnswerThrough(ctx, r, w, Gate{Admit: admit})
+}
+
+// AnswerThrough reads one request from r and writes the response to w. While he
+// works he sends pings, and stops if they cannot be written. If he demands a sealed
+// query and Alice has one to follow, he answers that, and only it meets the gate.
 //
 // The error is a [*Refusal] if he turned down a well-formed query.
-func (b *Bob) Answer(ctx context.Context, r io.Reader, w io.Writer, admit func(Summary) *Refusal) (Summary, error) {
-	q := &request{Bob: b, in: wire.NewRequestReader(r), out: wire.NewWriter(w), summary: Summary{Served: len(b.names)}}
-	err := q.answer(ctx, admit)
-	if err == nil {
-		err = q.out.End()
+func (b *Bob) AnswerThrough(ctx context.Context, r io.Reader, w io.Writer, gate Gate) (Summary, error) {
+	q := b.newAnswering(wire.NewRequestReader(r), w, gate)
+	err := q.run(ctx)
+	refusal, refused := errors.AsType[*Refusal](err)
+	if refused && refusal.Code == SealedOnly && q.hello.CanSeal && q.in.Skip(longestAbandoned) == nil {
+		q = b.newAnswering(q.in.Next(), w, gate)
+		err = q.run(ctx)
 	}
-	return q.summary, q.fail(ctx, err)
+	return q.summary, err
 }
+
+// longestAbandoned bounds what Alice can have sent before she hears his demand.
+const longestAbandoned = 1 << 28
 
 // Refuse writes a whole response that turns Alice away, her request unread.
 func Refuse(w io.Writer, r *Refusal) error { return r.send(wire.NewWriter(w)) }

@@ -23,6 +23,8 @@ const (
 	Policy      Code = "policy"      // the query is too small or too large, or its sender unwelcome
 	RateLimited Code = "rate"        // its sender has asked too often
 	Busy        Code = "busy"        // he has no room now; a later try may succeed
+	SealedOnly  Code = "sealed"      // he answers only sealed queries
+	Unrecorded  Code = "unrecorded"  // he cannot keep his ledger or his log, and answers nothing without them
 )
 
 // A Refusal is Bob's reason not to answer. To Alice, its text is untrusted.
@@ -38,12 +40,13 @@ func (r *Refusal) Error() string { return "refused: " + r.Message }
 // Hint returns Mend.
 func (r *Refusal) Hint() string { return r.Mend }
 
-func refusef(code Code, mend, format string, args ...any) *Refusal {
+func refusef(code Code, mend, format string, args ...any) error {
 	return &Refusal{Code: code, Message: fmt.Sprintf(format, args...), Mend: mend}
 }
 
 func (r *Refusal) send(out *wire.Writer) error {
-	return wire.WriteMap(out, wire.Refuse, wire.Refusal{Code: string(r.Code), Message: safetext.Shorten(r.Message, 8<<10), Hint: r.Mend})
+	message := safetext.Shorten(r.Message, 8<<10)
+	return wire.WriteMap(out, wire.Refuse, wire.Refusal{Code: string(r.Code), Message: message, Hint: r.Mend})
 }
 
 // peerError explains an error in the other party's message, a "request" or a
@@ -59,8 +62,10 @@ func peerError(message string, err error) error {
 		err = fmt.Errorf("no %s: the peer hung up: %w", message, err)
 	case errors.Is(err, wire.ErrCutOff):
 		err = fmt.Errorf("incomplete %s: the peer hung up: %w", message, err)
+	case errors.Is(err, wire.ErrRecoded):
+		err = fault.WithHint(fmt.Errorf("not a usable %s: %w", message, err), "make it again, with -o FILE in place of >")
 	case errors.Is(err, wire.ErrForeign):
-		err = fmt.Errorf("not a %s: the peer speaks another protocol: %w", message, err)
+		err = fmt.Errorf("not a %s: the peer speaks another protocol, or something else wrote first: %w", message, err)
 	default:
 		err = fmt.Errorf("bad %s: %w", message, err)
 	}

@@ -39,7 +39,10 @@ func damaged(message []byte) iter.Seq[[]byte] {
 
 // replay has alice, whose request is long gone, read a response.
 func replay(alice *Alice, response []byte) (rows []similarity.Row, err error) {
-	err = alice.readResponse(context.Background(), wire.NewReader(bytes.NewReader(response)), rt.Collect(&rows), make(chan [][]uint64, 1))
+	if blind, ok := alice.asker.(*blindAsker); ok {
+		blind.sketches = make(chan [][]uint64, 1)
+	}
+	err = alice.readResponse(context.Background(), wire.NewReader(bytes.NewReader(response)), rt.Collect(&rows))
 	return rows, err
 }
 
@@ -100,7 +103,7 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 	_, bob, x := recorded(t, scenarios()["sets"])
 	_, data := content(x.request.Bytes())
 	size, point := data[:4], data[4:36]
-	good := hello{version, make([]byte, idSize), shapeOf(similarity.NewRule(rt.Range(0, 1)), 0), 1}
+	good := hello{Version: version, ID: make([]byte, idSize), Query: shapeOf(similarity.NewRule(rt.Range(0, 1)), 0), Records: 1}
 	with := func(change func(*hello)) []byte {
 		h := good
 		change(&h)
@@ -113,7 +116,7 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 		"not version 2":              with(func(h *hello) { h.Version = 2 }),
 		`the protocol "next"`:        with(func(h *hello) { h.Query.Protocol = "next" }),
 		"no id or no records":        with(func(h *hello) { h.Records = 0 }),
-		"does not go with a set":     with(func(h *hello) { h.Query.Protocol = protocolHamming }),
+		"does not go with a set":     with(func(h *hello) { h.Query.Protocol = "hamming" }),
 		"an empty set":               message(wire.Hello, good, make([]byte, 4)),
 		"invalid point":              message(wire.Hello, good, data[:68], make([]byte, 32)),
 		"a point is repeated":        message(wire.Hello, good, size, point, point, point),
@@ -238,7 +241,7 @@ func (l *leaving) Write(p []byte) (int, error) {
 // ping stops him.
 func TestWorkStopsWhenAliceIsGone(t *testing.T) {
 	form := minhash.Params{Scheme: record.Multi, K: 1 << 18}.Form(rt.Recipe)
-	request := message(wire.Hello, hello{version, make([]byte, idSize), shapeOf(similarity.Rule{Form: form}, 0), 1})
+	request := message(wire.Hello, hello{Version: version, ID: make([]byte, idSize), Query: shapeOf(similarity.Rule{Form: form}, 0), Records: 1})
 	bob := rt.Must(NewBob(slices.Repeat(records{rt.Range(0, 100_000)}, 100), Config{}))
 	if _, err := bob.Answer(t.Context(), bytes.NewReader(request), &leaving{}, nil); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("Bob ended with %v", err)
@@ -305,14 +308,14 @@ func FuzzStoredFiles(f *testing.F) {
 		}
 		_, state := s.oneWay(f)
 		addSeed(f, 0, state)
-		if rule := rt.Must(NewAlice(s.hers, s.query)).Rule(); shapeOf(rule, 0).Protocol != protocolHamming {
+		if rule := rt.Must(NewAlice(s.hers, s.query)).Rule(); shapeOf(rule, 0).Protocol != "hamming" {
 			addSeed(f, 1, preparedFile(f, s.his, rule, Config{}))
 		}
 	}
 	f.Fuzz(func(t *testing.T, which uint8, header, data []byte) {
 		if which%2 == 1 {
 			if bob, err := ReadPrepared(bytes.NewReader(reframed(wire.Prepared, header, data)), Config{}); err == nil {
-				if p := bob.prepared; len(p.lists) != len(bob.names)*p.shape.perPair() {
+				if p := bob.prepared; len(p.lists) != len(bob.names)*p.perPair {
 					t.Fatalf("%d lists for %d records", len(p.lists), len(bob.names))
 				}
 			}

@@ -10,76 +10,107 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// checkHello returns why Bob cannot answer a request that opens with h.
-func (b *Bob) checkHello(h hello) *Refusal {
-	switch p := h.Query.Protocol; {
-	case h.Version != version:
-		return refusef(Unsupported, "use the same release on both sides", "Bob speaks version %d of the protocol, not version %d", version, h.Version)
-	case p != protocolPSICA && p != protocolSample && p != protocolHamming && p != protocolBlind:
-		return refusef(Unsupported, "use the same release on both sides", "Bob does not know the protocol %.40q", p)
-	case len(h.ID) != idSize || h.Records < 1:
-		return refusef(Invalid, "", "the request has no id or no records")
-	}
-	if err := h.Query.validate(); err != nil {
-		return refusef(Invalid, "", "%v", err)
-	}
-	if r := b.checkForm(h.Query); r != nil {
-		return r
-	}
-	if most := b.config.MaxItems; h.Records > math.MaxInt32 || most > 0 && int64(h.Records) > most {
-		return b.tooManyItems(int64(h.Records))
-	}
-	return nil
-}
+// Bob's reasons to refuse a well-formed query. The figures that he gives are
+// Alice's and his limits, never his collection's.
 
-func (b *Bob) checkForm(s shape) *Refusal {
-	mend := recipe.Command(b.form) + " | psica-alice ..."
-	switch {
-	case s.Form.Recipe != b.form.Recipe:
-		return refusef(Mismatch, mend, "the recipes differ: the query's is %q and Bob's is %q", s.Form.Recipe, b.form.Recipe)
-	case b.prepared != nil && s != b.prepared.shape:
-		serves := b.prepared.shape
-		if serves.Protocol != protocolSample {
-			return refusef(Mismatch, mend, "Bob serves a prepared file, which answers only a plain query on a %s", b.form)
+// checkHello returns why he will not answer a request with this header.
+func (q *answering) checkHello() error {
+	for _, check := range []func() error{q.checkForm, q.checkKindOfAnswer, q.checkProtocol, q.checkRecords} {
+		if err := check(); err != nil {
+			return err
 		}
-		flags := fmt.Sprintf("--sample %d --seed %d --rotations %d", serves.Sample, serves.Seed, serves.Rotations)
-		return refusef(Mismatch, mend+" "+flags, "Bob serves a prepared file, which answers only a %s with %s", b.form, flags)
-	case !minhash.CanDerive(b.form, s.Form):
-		return refusef(Mismatch, mend, "the query is on a %s, and Bob serves a %s", s.Form, b.form)
-	case b.config.Pad > 0 && s.fixedLength() > 0:
-		return refusef(Policy, mend, "Bob pads his sets, so he answers only exact queries: an estimated index would give their sizes away")
-	case b.config.MaxRotations != nil && s.Rotations > *b.config.MaxRotations:
-		most := *b.config.MaxRotations
-		return refusef(Policy, fmt.Sprintf("psica-alice --rotations %d", most), "the query tries ±%d rotations, and Bob allows ±%d", s.Rotations, most)
 	}
 	return nil
 }
 
-func (b *Bob) tooManyItems(n int64) *Refusal {
-	return refusef(Policy, "send fewer records at a time, sketch them with minhash, or ask Bob to raise --max-items",
-		"the query has at least %d items, and Bob takes at most %d", n, b.config.MaxItems)
-}
+// askWith is the hint for an Alice whose records should have the form f.
+func askWith(f record.Form) string { return recipe.Command(f) + " | psica-alice ..." }
 
-// sent returns the extent of what Alice sends first: for a blind sketch, her sets.
-func (p plan) sent() side {
-	if p.Protocol == protocolBlind {
-		return side{records: p.alice.records, sizes: p.alice.sizes}
+func (q *answering) checkForm() error {
+	s, mend := q.hello.Query, askWith(q.form)
+	switch hers := q.hello.Columns; {
+	case s.Form.Recipe != q.form.Recipe:
+		return refusef(Mismatch, mend, "the recipes differ: the query's is %q and Bob's is %q", s.Form.Recipe, q.form.Recipe)
+	case hers != 0 && q.columns != 0 && hers != q.columns:
+		return refusef(Mismatch, "give itemset as many --column options as Bob did, in his order; a list is one column",
+			"the keys differ in their number of columns: the query's has %d and Bob's has %d", hers, q.columns)
+	case q.prepared != nil && s != q.prepared.shape:
+		return q.prepared.refusal(mend)
+	case !minhash.CanDerive(q.form, s.Form):
+		return refusef(Mismatch, mend, "the query is on a %s, and Bob serves a %s", s.Form, q.form)
+	case q.config.Pad > 0 && s.fixedLength() > 0:
+		return refusef(Policy, mend,
+			"Bob pads his sets, so he answers only exact queries: an estimated index would give their sizes away")
 	}
-	return p.alice
+	return nil
 }
 
-// checkPlan returns why Bob will not answer a query of this size. The figures
-// that he gives are Alice's and his limits, never his collection's.
-func (b *Bob) checkPlan(p plan) *Refusal {
-	c, sent := b.config, p.sent()
-	shortest := sent.length(0)
-	for _, size := range sent.sizes {
+// checkKindOfAnswer refuses a form that his noise or threshold does not cover, and
+// adds them to the plan.
+func (q *answering) checkKindOfAnswer() error {
+	switch s, most := q.hello.Query, q.config.MaxRotations; {
+	case q.config.YesNo != nil:
+		return q.planYesNo()
+	case q.noise != nil && s.Form.Kind != record.KindSet:
+		return refusef(Policy, askWith(q.form),
+			"Bob adds noise, so he answers only exact queries on sets: noise does not protect a sketch")
+	case most != nil && s.Rotations > *most:
+		return refusef(Policy, fmt.Sprintf("psica-alice --rotations %d", *most),
+			"the query tries ±%d rotations, and Bob allows ±%d", s.Rotations, *most)
+	}
+	q.plan.noise = q.noise
+	return nil
+}
+
+func (q *answering) checkProtocol() error {
+	_, unsealable := q.hello.Query.by(Sealed & q.config.Answers).protocol()
+	switch id := q.protocol.id; {
+	case id&q.config.Answers != 0:
+		return nil
+	case id&Unsealed != 0 && q.config.sealedOnly() && unsealable == nil:
+		return refusef(SealedOnly, "ask again with psica-alice --sealed, which needs release 1.1 or later",
+			"Bob answers only sealed queries")
+	case id&Sealed == 0 && q.config.sealedOnly():
+		return refusef(SealedOnly, "ask with psica-alice --sealed, and without --sample, --blind-sketch or --items",
+			"Bob answers only sealed queries, and this one cannot be sealed")
+	case id == Items:
+		return refusef(Policy, "leave out --items, or ask Bob to consent with --reveal-items",
+			"Bob does not reveal which items are shared")
+	}
+	return refusef(Policy, "", "Bob does not answer the protocol %q", q.protocol.name)
+}
+
+func (q *answering) checkRecords() error {
+	switch n, c := q.hello.Records, q.config; {
+	case c.MaxRecords > 0 && n > c.MaxRecords:
+		return refusef(Policy, "send fewer records at a time, or ask Bob to raise --max-records",
+			"the query has %d records, and Bob takes at most %d", n, c.MaxRecords)
+	case n > math.MaxInt32 || c.MaxItems > 0 && int64(n) > c.MaxItems:
+		return q.tooManyItems(int64(n))
+	}
+	return nil
+}
+
+func (q *answering) tooManyItems(n int64) error {
+	counted := "has"
+	if q.protocol.id&Sealed != 0 {
+		counted = "is sealed, and so counts as"
+	}
+	return refusef(Policy, "send fewer records at a time, sketch them with minhash, or ask Bob to raise --max-items",
+		"the query %s at least %d items, and Bob takes at most %d", counted, n, q.config.MaxItems)
+}
+
+// checkPlan completes the plan, and returns why he will not answer a query of its size.
+func (q *answering) checkPlan() error {
+	q.plan.bob, q.plan.stored = q.side(q.plan.shape), q.storedItems()
+	c, p := q.config, q.plan
+	shortest := p.declared().length(0)
+	for _, size := range p.declared().sizes {
 		shortest = min(shortest, size)
 	}
-	// A sample of a sketch is short, but he has to derive the whole of it.
-	items := max(sent.items(), p.alice.items())
-	if p.Form != b.form {
-		items = max(items, int64(p.Form.Length))
+	o := q.protocol.outline(p)
+	if p.Form != q.form { // a sample of a sketch is short, but he has to derive the whole of it
+		o.held, o.earlier = max(o.held, int64(p.Form.Length)), o.earlier+q.sketchingWork(p)
 	}
 	switch {
 	case shortest == 0:
@@ -87,14 +118,16 @@ func (b *Bob) checkPlan(p plan) *Refusal {
 	case shortest < c.MinItems:
 		return refusef(Policy, "ask with a larger record, or ask Bob to lower --min-items",
 			"a record of the query has %d items, and Bob takes no fewer than %d", shortest, c.MinItems)
-	case c.MaxItems > 0 && items > c.MaxItems:
-		return b.tooManyItems(items)
-	case c.MaxWork > 0 && p.work()+b.extraWork(p) > float64(c.MaxWork):
+	case c.MaxItems > 0 && o.held > c.MaxItems:
+		return q.tooManyItems(o.held)
+	case c.MaxWork > 0 && o.work+o.earlier > float64(c.MaxWork):
 		return refusef(Policy, "send fewer records at a time, sketch them with minhash --bits 4, or ask Bob to raise --max-work",
 			"the query is more work than Bob's limit of %d group operations", c.MaxWork)
-	case p.Form != b.form && derivedBytes(p) > max(256<<20, 32*b.storedItems()):
-		return refusef(Policy, "use a smaller k, or minhash --bits 4", "sketching Bob's collection with k=%d would take too much of his memory", p.Form.Length)
+	case p.Form != q.form && derivedBytes(p) > max(256<<20, 32*p.stored):
+		return refusef(Policy, "use a smaller k, or minhash --bits 4",
+			"sketching Bob's collection with k=%d would take too much of his memory", p.Form.Length)
 	}
+	q.summary.Bytes, q.summary.Tells = o.bytes, o.tells
 	return nil
 }
 
@@ -113,16 +146,15 @@ func derivedBytes(p plan) int64 {
 	return values
 }
 
-// extraWork is what Bob does before the last round. A group operation takes about
-// as long as 4,096 steps of a multi sketch, or 128 of a fast one, which jumps
-// about in memory.
-func (b *Bob) extraWork(p plan) float64 {
-	const multiSteps, fastSteps = 4096, 128
-	items, k := float64(b.storedItems()), float64(p.Form.Length)
+// A group operation takes about as long as 4,096 steps of a multi sketch, or 128 of
+// a fast one, which jumps about in memory.
+const multiSteps, fastSteps = 4096, 128
+
+// sketchingWork is what it costs him to bring his records to the query's form.
+func (b *Bob) sketchingWork(p plan) float64 {
+	items, k := float64(p.stored), float64(p.Form.Length)
 	switch {
-	case p.Protocol == protocolBlind:
-		return float64(p.sent().items()) + float64(p.alice.records)*items*(1+float64(p.K)/multiSteps)
-	case p.Form == b.form || b.form.Kind != record.KindSet:
+	case b.form.Kind != record.KindSet:
 		return 0
 	case p.Form.Scheme == record.Multi:
 		return items * k / multiSteps

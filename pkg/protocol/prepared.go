@@ -11,6 +11,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/psica"
+	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
@@ -23,12 +24,52 @@ type preparedHeader struct {
 	Pad     int   `msgpack:"pad,omitempty"`
 	Shard   int   `msgpack:"shard,omitempty"`
 	Shards  int   `msgpack:"shards,omitempty"`
+	Columns int   `msgpack:"columns,omitempty"`
+	// Total and Digest are the edition of the whole collection, where it is known.
+	Total  int    `msgpack:"total,omitempty"`
+	Digest []byte `msgpack:"digest,omitempty"`
+}
+
+// preparable is the protocols in which Bob's lists do not depend on Alice.
+type preparable interface{ listing(s shape) listing }
+
+// listingOf returns the lists of a shape, or why it cannot be prepared.
+func listingOf(s shape) (listing, error) {
+	p, err := s.protocol()
+	if err != nil {
+		return nil, err
+	}
+	if lists, ok := p.steps.(preparable); ok {
+		return lists.listing(s), nil
+	}
+	return nil, fmt.Errorf("the protocol %q cannot be prepared", p.name)
 }
 
 // prepared is keys and tags that serve every query of one shape.
 type prepared struct {
-	shape shape
-	lists []preparedList // by record, then exchange
+	shape   shape
+	perPair int
+	lists   []preparedList // by record, then exchange
+}
+
+// refusal is for a query of any other shape.
+func (p *prepared) refusal(mend string) error {
+	const serves = "Bob serves a prepared file, which answers only"
+	s := p.shape
+	if s.Sample == 0 {
+		return refusef(Mismatch, mend, "%s a plain query on a %s", serves, s.Form)
+	}
+	flags := fmt.Sprintf("--sample %d --seed %d --rotations %d", s.Sample, s.Seed, s.Rotations)
+	return refusef(Mismatch, mend+" "+flags, "%s a %s with %s", serves, s.Form, flags)
+}
+
+// checkPreparable reports why a Bob with this configuration can use no prepared file.
+func (c *Config) checkPreparable() error {
+	if c.Answers&(PSICA|Sample) != PSICA|Sample || c.Answers&Items != 0 {
+		return fault.WithHint(errors.New("a prepared file serves only unsealed counts: it cannot seal, add noise, decide or reveal items"),
+			"serve the records themselves")
+	}
+	return nil
 }
 
 type preparedList struct {
@@ -37,7 +78,7 @@ type preparedList struct {
 }
 
 func (p *prepared) offers(_, j, exchange int) *offer {
-	l := p.lists[j*p.shape.perPair()+exchange]
+	l := p.lists[j*p.perPair+exchange]
 	key, _ := psica.ReuseBobKey(l.secret) // checked when it was read
 	return &offer{key: key, size: len(l.tags), tags: l.tags}
 }
@@ -47,14 +88,17 @@ func (p *prepared) offers(_, j, exchange int) *offer {
 // If progress is not nil it is told how many records are done.
 func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Rule, progress func(done, total int64)) error {
 	s := shapeOf(rule, 0)
-	switch err := s.validate(); {
+	lists, err := listingOf(s)
+	switch {
 	case b.prepared != nil:
 		return errors.New("the input is already a prepared file")
-	case s.Protocol == protocolHamming:
-		return fault.WithHint(errors.New("an exact comparison of vectors has nothing to prepare"), "add --sample K, or serve the records as they are")
+	case s.whole(record.KindVector):
+		return fault.WithHint(errors.New("an exact comparison of vectors has nothing to prepare"),
+			"add --sample K, or serve the records as they are")
 	case b.config.Pad > 0 && s.fixedLength() > 0:
 		return errors.New("padding is for exact queries on sets")
-	case err != nil:
+	}
+	if err := cmp.Or(err, b.config.checkPreparable()); err != nil {
 		return err
 	}
 	records, err := b.recordsAs(ctx, s.Form)
@@ -62,11 +106,18 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 		return err
 	}
 	c, out := b.config, wire.NewWriter(w)
-	if err := wire.WriteMap(out, wire.Prepared, preparedHeader{version, s, len(records), c.Pad, c.Shard.Index, c.Shard.Count}); err != nil {
+	header := preparedHeader{
+		Version: version, Query: s, Records: len(records), Pad: c.Pad, Shard: c.Shard.Index, Shards: c.Shard.Count,
+		Columns: b.columns,
+	}
+	if c.Edition.Records > 0 {
+		header.Total, header.Digest = c.Edition.Records, c.Edition.Digest[:]
+	}
+	if err := wire.WriteMap(out, wire.Prepared, header); err != nil {
 		return err
 	}
 	var work batch
-	fresh, perPair := freshOffers(s, b.side(s), records), s.perPair()
+	fresh, perPair := freshOffers(lists, b.side(s), records), lists.perPair()
 	for n := range len(records) * perPair {
 		j, o := n/perPair, fresh(0, n/perPair, n%perPair)
 		err := work.add(ctx, job{weight: o.size, compute: func() error { return o.complete(ctx) }, deliver: func() error {
@@ -77,8 +128,7 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 			if progress != nil {
 				progress(int64(j), int64(len(records)))
 			}
-			secret := o.key.Secret()
-			_, _ = out.Write(secret[:]) // the next write reports a failure
+			writeSecret(out, o.key.Secret())
 			return writeTags(out, o.tags, len(psica.Tag{}))
 		}})
 		if err != nil {
@@ -93,16 +143,17 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 
 // ReadPrepared returns a Bob who serves what WritePrepared wrote. He reuses its
 // keys, so Alice can link her queries: she sees which of his items recur among
-// their intersections. The file fixes the padding. If it holds a whole collection,
+// their intersections. The file fixes the padding and the edition. If it holds a whole collection,
 // he keeps the part that c.Shard names.
 func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	in := wire.NewReader(r)
 	h, err := wire.ReadMap[preparedHeader](in, wire.Prepared)
+	var lists listing
 	if err == nil {
-		err = checkStored(h.Version, h.Query, h.Records)
+		err = checkStored(h.Version, version, h.Records)
 	}
-	if p := h.Query.Protocol; err == nil && p != protocolPSICA && p != protocolSample {
-		err = fmt.Errorf("the protocol %q cannot be prepared", p)
+	if err == nil {
+		lists, err = listingOf(h.Query)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("not a usable prepared file: %w", err)
@@ -116,9 +167,12 @@ func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	case stored != Shard{}:
 		keep, c.Shard = Shard{}, stored
 	}
-	c.Pad = h.Pad
-	b := &Bob{config: c, form: h.Query.Form, prepared: &prepared{shape: h.Query}}
-	if err := c.validate(b.form); err != nil {
+	c.Pad, c.Edition = h.Pad, Edition{}
+	if len(h.Digest) == len(c.Edition.Digest) {
+		c.Edition = Edition{h.Total, [len(c.Edition.Digest)]byte(h.Digest)}
+	}
+	b := &Bob{config: c, form: h.Query.Form, columns: h.Columns, prepared: &prepared{shape: h.Query, perPair: lists.perPair()}}
+	if err := cmp.Or(b.config.settle(b.form), b.config.checkPreparable()); err != nil {
 		return nil, err
 	}
 	for j := 0; j < h.Records && err == nil; j++ {
@@ -147,7 +201,7 @@ func (b *Bob) readPreparedRecord(in *wire.Reader, keep bool) error {
 	if length == 0 {
 		return errors.New("it holds an empty set")
 	}
-	for range p.shape.perPair() {
+	for range p.perPair {
 		var l preparedList
 		_, err := in.Read(l.secret[:])
 		if err == nil {

@@ -107,7 +107,7 @@ func TestTheShuffleSpansTheWholeList(t *testing.T) {
 	in := wire.NewReader(rt.Must(respond(rt.Must(NewBob(records{his}, Config{})), request.Bytes())))
 	rt.Must(wire.ReadMap[accept](in, wire.Accept))
 	rt.Must(in.Count())
-	mine := rt.Must(alice.own[0].keys[0].Unblind(t.Context(), rt.Must(readPoints[psica.Reply](in, hers.Size()))))
+	mine := rt.Must(alice.asker.(*exchanger).keys[0].Unblind(t.Context(), rt.Must(readPoints[psica.Reply](in, hers.Size()))))
 	size := psica.TagSize(uint64(hers.Size()), shared)
 	theirs := rt.Must(readTags(in, nil, shared, size))
 	var quarters [4]int

@@ -297,7 +297,7 @@ func TestStockIsBoundedResumedAndSpent(t *testing.T) {
 
 	// Interrupt the first offer after one piece.
 	ended, cancel := context.WithCancel(t.Context())
-	o := freshOffers(shapeOf(similarity.NewRule(his[0]), 0), bob.side(*bob.usual.Load()), his)(0, 0, 0)
+	o := freshOffers(wholeLists{}, bob.side(*bob.usual.Load()), his)(0, 0, 0)
 	whole := rt.Must(o.items(ended))
 	o.items = func(context.Context) (list, error) {
 		return func(lo, hi int) [][]byte {

@@ -7,8 +7,6 @@ import (
 	"io"
 
 	"github.com/espresso-psi/espresso/internal/base/wire"
-	"github.com/espresso-psi/espresso/pkg/hamming"
-	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
@@ -19,29 +17,32 @@ type stateHeader struct {
 	ID      []byte          `msgpack:"id"`
 	Rule    similarity.Rule `msgpack:"rule"`
 	Records int             `msgpack:"records"`
+	// Protocol is absent from version 1, where the rule chooses among the unsealed
+	// ones. Those are still stored in that version, so that any release can finish them.
+	Protocol string `msgpack:"protocol,omitempty"`
 }
+
+const namedStateVersion = 2
 
 // WriteState writes what Alice needs in order to read the response in another
 // process. With the request, it gives her records away: keep it secret.
 func (a *Alice) WriteState(w io.Writer) error {
-	if a.hello.Query.Protocol == protocolBlind {
-		return errTwoRounds
+	if err := a.checkOneRound(); err != nil {
+		return err
+	}
+	h := stateHeader{Version: 1, ID: a.hello.ID, Rule: a.Rule(), Records: len(a.own)}
+	if a.protocol.id&Unsealed == 0 {
+		h.Version, h.Protocol = namedStateVersion, a.protocol.name
 	}
 	out := wire.NewWriter(w)
-	if err := wire.WriteMap(out, wire.State, stateHeader{version, a.hello.ID, a.rule, len(a.own)}); err != nil {
+	if err := wire.WriteMap(out, wire.State, h); err != nil {
 		return err
 	}
 	for i, own := range a.own {
 		out.Text(own.name)
 		out.Count(own.size)
 		out.Count(a.lists.sizes[i])
-		if own.vector != nil {
-			out.Text(string(own.vector.Secret()))
-		}
-		for _, key := range own.keys {
-			secret := key.Secret()
-			_, _ = out.Write(secret[:]) // End reports a failure
-		}
+		a.asker.store(out, i)
 	}
 	return out.End()
 }
@@ -60,56 +61,44 @@ func readState(in *wire.Reader) (*Alice, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := shapeOf(h.Rule, 0)
-	if err := checkStored(h.Version, s, h.Records); err != nil {
+	if err := checkStored(h.Version, namedStateVersion, h.Records); err != nil {
 		return nil, err
 	}
-	a := &Alice{rule: h.Rule, hello: hello{version, h.ID, s, h.Records}, lists: side{records: h.Records, fixed: s.fixedLength()}}
+	s := shapeOf(h.Rule, 0)
+	if h.Version == namedStateVersion {
+		s.Protocol = h.Protocol
+	}
+	a := &Alice{
+		hello: hello{Version: version, ID: h.ID, Query: s, Records: h.Records},
+		lists: side{records: h.Records, fixed: s.fixedLength()},
+	}
+	if a.protocol, err = s.protocol(); err != nil {
+		return nil, err
+	}
+	a.query = Query{Rule: h.Rule, Sealed: a.protocol.id&Sealed != 0, Items: a.protocol.id == Items}
+	a.asker = a.protocol.newAsker(s)
 	for range h.Records {
 		name, err1 := in.Text()
 		size, err2 := in.Count()
 		visible, err3 := in.Count()
-		own := ownRecord{name: name, size: size}
-		if err := cmp.Or(err1, err2, err3, own.readSecrets(in, s)); err != nil {
+		if err := cmp.Or(err1, err2, err3, a.asker.restore(in)); err != nil {
 			return nil, err
 		}
 		if visible < size || size == 0 && a.lists.fixed == 0 {
 			return nil, errors.New("it gives a set an impossible size")
 		}
-		a.own, a.lists.sizes = append(a.own, own), append(a.lists.sizes, visible)
+		a.own, a.lists.sizes = append(a.own, ownRecord{name, size}), append(a.lists.sizes, visible)
 	}
 	return a, in.End()
 }
 
 // checkStored checks the header of a state file or a prepared file.
-func checkStored(fileVersion int, s shape, records int) error {
+func checkStored(fileVersion, newest, records int) error {
 	switch {
-	case fileVersion != version:
-		return fmt.Errorf("it is in version %d, and this release reads only version %d", fileVersion, version)
+	case fileVersion < 1 || fileVersion > newest:
+		return fmt.Errorf("it is in version %d, and this release reads only up to version %d", fileVersion, newest)
 	case records < 1:
 		return errors.New("it holds no records")
-	}
-	return s.validate()
-}
-
-func (o *ownRecord) readSecrets(in *wire.Reader, s shape) error {
-	if s.Protocol == protocolHamming {
-		secret, err := in.Text()
-		if err == nil {
-			o.vector, err = hamming.RestoreQuery(s.vectors(), []byte(secret))
-		}
-		return err
-	}
-	for range s.runs() {
-		var secret [32]byte
-		if _, err := in.Read(secret[:]); err != nil {
-			return err
-		}
-		key, err := psica.RestoreAliceKey(secret)
-		if err != nil {
-			return err
-		}
-		o.keys = append(o.keys, key)
 	}
 	return nil
 }

@@ -116,12 +116,18 @@ func (k *BobKey) Raise(ctx context.Context, points []Blinded) error {
 
 // Replies returns all the raised points, shuffled, and spends the key.
 func (k *BobKey) Replies() ([]Reply, error) {
+	shuffle(k.raised)
+	return k.RepliesInOrder()
+}
+
+// RepliesInOrder is Replies without the shuffle, so it shows Alice which of her
+// items he holds.
+func (k *BobKey) RepliesInOrder() ([]Reply, error) {
 	k.checkUnspent()
 	replies := k.raised
 	k.raised, k.spent = nil, true
-	shuffle(replies)
 	// Raising is one to one, so a repeat here is a repeat of Alice's. Looking only
-	// after the shuffle keeps the search from betraying it.
+	// after any shuffle keeps the search from betraying it.
 	if hasRepeat(replies) {
 		return nil, ErrRepeatedPoint
 	}

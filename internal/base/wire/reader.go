@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
 )
@@ -44,11 +47,29 @@ func (r *Reader) readMagic() error {
 		case err != nil:
 			return cutOff(err)
 		case c != Magic[i]:
-			return ErrForeign
+			rest, _ := r.in.Peek(r.in.Buffered())
+			return foreign(Magic[:i] + string([]byte{c}) + string(rest))
 		}
 	}
 	r.started = true
 	return nil
+}
+
+// foreign says what stands where a message should start.
+func foreign(start string) error {
+	if strings.HasPrefix(start, "\xff\xfe") || strings.HasPrefix(start, "\xfe\xff") {
+		return ErrRecoded
+	}
+	line, _, _ := strings.Cut(strings.TrimSpace(start), "\n")
+	line = strings.TrimSpace(line)
+	isText := func(c rune) bool { return c != utf8.RuneError && (unicode.IsPrint(c) || c == '\t' || c == '\x1b') }
+	if end := strings.IndexFunc(line, func(c rune) bool { return !isText(c) }); end >= 0 {
+		line = line[:end]
+	}
+	if len(line) < 2 {
+		return ErrForeign
+	}
+	return fmt.Errorf("%w, and starts with the text %.60q", ErrForeign, line)
 }
 
 func cutOff(err error) error {
@@ -164,3 +185,22 @@ func (r *Reader) End() error {
 	_, err := r.next(End)
 	return err
 }
+
+// Skip passes over the rest of the message, which may be up to limit bytes.
+func (r *Reader) Skip(limit int) error {
+	r.data = nil
+	for limit > 0 {
+		t, payload, err := r.readFrame()
+		switch {
+		case err != nil || t == End:
+			return err
+		case t != Data:
+			return fmt.Errorf("it holds %s where %s belongs", t, Data)
+		}
+		limit -= headSize + len(payload)
+	}
+	return errors.New("it goes on for too long")
+}
+
+// Next returns a Reader of the message that follows r's, which must have ended.
+func (r *Reader) Next() *Reader { return &Reader{in: r.in, noPings: r.noPings} }

@@ -63,6 +63,7 @@ func (c *checksum) add(p []byte) { *c = checksum(crc32.Update(uint32(*c), castag
 var (
 	ErrEmpty   = errors.New("it ended before its first byte")
 	ErrForeign = errors.New("it is not in the espresso protocol")
+	ErrRecoded = errors.New("it was saved as UTF-16 text, as PowerShell's > does, which destroys binary data")
 	ErrCutOff  = errors.New("it is cut off")
 	ErrDamaged = errors.New("it is damaged: a frame fails its check")
 )

@@ -14,7 +14,6 @@ import (
 type offer struct {
 	key   *psica.BobKey
 	size  int // of the list
-	cost  int // group operations that items takes
 	items func(context.Context) (list, error)
 	tags  []psica.Tag // those made so far; sorted, once they all are
 }
@@ -48,39 +47,25 @@ func (o *offer) complete(ctx context.Context) error {
 	return err
 }
 
-// replies raises the points that the key has not yet met, and spends it.
-func (o *offer) replies(ctx context.Context, points received) ([]psica.Reply, error) {
-	for _, piece := range points {
-		if err := o.key.Raise(ctx, piece); err != nil {
-			return nil, err
-		}
-	}
-	return o.key.Replies()
-}
-
 // freshOffers returns offers on records, each with a new key.
-func freshOffers(s shape, lists side, records []record.Record) offers {
-	lister := newLister(s)
+func freshOffers(l listing, lists side, records []record.Record) offers {
 	return func(_, j, exchange int) *offer {
-		items := func(context.Context) (list, error) { return lister.list(records[j], exchange), nil }
+		items := func(context.Context) (list, error) { return l.his(records[j], exchange), nil }
 		return &offer{key: psica.NewBobKey(), size: lists.length(j), items: items}
 	}
 }
 
 // offers returns the offers for a query: from his prepared file, or else from
 // his stock while it lasts, and then fresh.
-func (b *Bob) offers(p plan, records []record.Record) offers {
+func (b *Bob) offers(p plan, l listing, records []record.Record) offers {
 	if b.prepared != nil {
 		return b.prepared.offers
-	}
-	if p.Protocol == protocolPSICA {
-		b.usual.Store(new(p.shape))
 	}
 	var stocked []*offer
 	if s := b.stock.Load(); s != nil && s.shape == p.shape && b.stock.CompareAndSwap(s, nil) {
 		stocked = s.offers
 	}
-	fresh := freshOffers(p.shape, p.bob, records)
+	fresh := freshOffers(l, p.bob, records)
 	return func(i, j, exchange int) *offer {
 		if j >= len(stocked) || stocked[j] == nil {
 			return fresh(i, j, exchange)
@@ -117,9 +102,10 @@ func (b *Bob) Prepare(ctx context.Context, memory int64) {
 	if s == nil || s.shape != *usual {
 		s = &stock{shape: *usual}
 		lists := b.side(*usual)
-		fresh := freshOffers(*usual, lists, records)
+		fresh := freshOffers(wholeLists{}, lists, records)
 		for j := 0; j < len(records) && ctx.Err() == nil; j++ {
-			if memory -= offerOverhead + int64(len(psica.Tag{})*lists.length(j)); memory < 0 {
+			memory -= offerOverhead + int64(len(psica.Tag{})*lists.length(j))
+			if memory < 0 {
 				break
 			}
 			s.offers = append(s.offers, fresh(0, j, 0))

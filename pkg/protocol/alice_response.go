@@ -1,0 +1,208 @@
+package protocol
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/espresso-psi/espresso/internal/base/wire"
+	"github.com/espresso-psi/espresso/pkg/sealed"
+	"github.com/espresso-psi/espresso/pkg/similarity"
+)
+
+// receiving is Alice's work on a response.
+type receiving struct {
+	*Alice
+	in    *wire.Reader
+	emit  func(similarity.Row) error
+	terms accept
+	names []string
+	plan  plan
+	batch batch
+
+	// done and total measure progress, in whatever suits the protocol.
+	done, total float64
+	// spoiled is the first failure in what a sealed query has decrypted; see unseal.
+	spoiled error
+}
+
+// A localError is the caller's own, and passes through the reading of a response.
+type localError struct{ error }
+
+func local(err error) error {
+	if err == nil {
+		return nil
+	}
+	return localError{err}
+}
+
+// errSealDemanded marks a refusal with the code SealedOnly that opens a response.
+// Once Bob has accepted, nothing that he says makes her ask again.
+var errSealDemanded = errors.New("a sealed query is demanded")
+
+type sealDemand struct{ error }
+
+func (d sealDemand) Unwrap() error        { return d.error }
+func (d sealDemand) Is(target error) bool { return target == errSealDemanded }
+
+func (a *Alice) readResponse(ctx context.Context, in *wire.Reader, emit func(similarity.Row) error) error {
+	r := &receiving{Alice: a, in: in, emit: emit}
+	var err error
+	if r.terms, err = wire.ReadMap[accept](in, wire.Accept); err == nil {
+		err = r.read(ctx)
+	} else if refusal, ok := errors.AsType[*wire.Refusal](err); ok && Code(refusal.Code) == SealedOnly {
+		return sealDemand{peerError("response", err)}
+	}
+	if own, ok := errors.AsType[localError](err); ok {
+		return own.error
+	}
+	if err != nil && ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return peerError("response", err)
+}
+
+func (r *receiving) read(ctx context.Context) error {
+	if err := r.readPlan(); err != nil {
+		return err
+	}
+	if r.Accepted != nil {
+		if err := r.Accepted(r.publicTerms()); err != nil {
+			return local(err)
+		}
+	}
+	if err := r.asker.receive(ctx, r); err != nil {
+		return err
+	}
+	if err := r.batch.flush(ctx); err != nil {
+		return err
+	}
+	if err := r.in.End(); err != nil {
+		return err
+	}
+	return r.spoiled
+}
+
+func (r *receiving) readPlan() error {
+	t, s := r.terms, r.hello.Query
+	r.plan = plan{shape: s, alice: r.lists, bob: side{records: t.Records, fixed: s.fixedLength()}}
+	switch {
+	case t.Version != version:
+		return fmt.Errorf("it is in version %d of the protocol, not %d", t.Version, version)
+	case !bytes.Equal(t.ID, r.hello.ID):
+		return local(ErrWrongResponse)
+	case t.Records < 1 || t.Records > math.MaxInt32:
+		return fmt.Errorf("it declares %d records", t.Records)
+	case r.plan.bob.fixed == 0 && !t.Sizes:
+		return errors.New("it does not give the sizes of the sets")
+	}
+	if err := r.shard().validate(); err != nil {
+		return err
+	}
+	if err := r.readKindOfAnswer(); err != nil {
+		return err
+	}
+	return r.readDirectory()
+}
+
+// readKindOfAnswer adds any noise or threshold of Bob's to the plan.
+func (r *receiving) readKindOfAnswer() (err error) {
+	switch t, id := r.terms, r.protocol.id; {
+	case t.Noise != 0 && id != SealedSets, t.YesNo != nil && id != SealedVectors:
+		return errors.New("its kind of answer does not go with the query")
+	case t.Noise != 0:
+		r.plan.noise, err = sealed.NewNoise(t.Noise)
+	case t.YesNo != nil && (t.YesNo.Tags < 1 || t.YesNo.Tags > 2*r.plan.Form.Length+1):
+		return fmt.Errorf("it declares %d tags in a lock", t.YesNo.Tags)
+	case t.YesNo != nil:
+		r.plan.yesNo, r.plan.Rotations = t.YesNo, t.YesNo.Rotations
+		err = r.plan.Form.CheckRange(r.plan.Rotations)
+	}
+	return err
+}
+
+func (r *receiving) readDirectory() error {
+	for j := 0; j < r.terms.Records && r.terms.Sizes; j++ {
+		size, err := r.in.Count()
+		if err != nil {
+			return err
+		}
+		if size == 0 && r.plan.bob.fixed == 0 {
+			return errors.New("it declares an empty set")
+		}
+		r.plan.bob.sizes = append(r.plan.bob.sizes, size)
+	}
+	for j := 0; j < r.terms.Records && r.terms.Names; j++ {
+		name, err := r.in.Text()
+		if err != nil {
+			return err
+		}
+		r.names = append(r.names, name)
+	}
+	return nil
+}
+
+func (r *receiving) publicTerms() Terms {
+	t, o := r.terms, r.protocol.outline(r.plan)
+	terms := Terms{
+		Records: t.Records, Shard: r.shard(), Padded: t.Padded, Work: o.work, Bytes: o.bytes,
+		Sealed: r.query.Sealed, Noise: t.Noise, total: t.Total, marks: string(t.Marks),
+	}
+	if t.YesNo != nil {
+		terms.YesNo = similarity.Maybe[float64]{Value: t.YesNo.Threshold, Known: true}
+	}
+	if twin, err := r.plan.by(Sealed).protocol(); err == nil && !r.query.Items {
+		terms.SealedBytes = twin.outline(r.plan).bytes
+	}
+	return terms
+}
+
+func (r *receiving) shard() Shard { return Shard{r.terms.Shard, r.terms.Shards} }
+
+// sizes returns those of her record i and of Bob's record j, which is 0 if he hides it.
+func (r *receiving) sizes(i, j int) (sizeA, sizeB int) {
+	if r.terms.Sizes && !r.terms.Padded {
+		sizeB = r.plan.bob.sizes[j]
+	}
+	return r.own[i].size, sizeB
+}
+
+// row returns the row of a pair, with no score yet.
+func (r *receiving) row(i, j int) similarity.Row {
+	row := similarity.Row{A: r.own[i].name, IndexA: i, IndexB: r.shard().place(j)}
+	if r.terms.Names {
+		row.B = r.names[j]
+	}
+	if row.B == "" {
+		row.B = "#" + strconv.Itoa(row.IndexB+1)
+	}
+	return row
+}
+
+func (r *receiving) emitScore(i, j int, score similarity.Score) error {
+	row := r.row(i, j)
+	row.Score = score
+	return local(r.emit(row))
+}
+
+func (r *receiving) advance(by int) {
+	r.done += float64(by)
+	if r.Progress != nil {
+		r.Progress(int64(r.done), int64(min(r.total, math.MaxInt64/2)))
+	}
+}
+
+// eachPair calls read for each of her records i and, within that, each of Bob's j.
+func (r *receiving) eachPair(read func(i, j int) error) error {
+	for i := range r.own {
+		for j := range r.terms.Records {
+			if err := read(i, j); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,83 @@
+package protocol
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+
+	"github.com/espresso-psi/espresso/pkg/similarity"
+)
+
+// A Shard is the part of a collection that one Bob serves: every Count-th record
+// from the Index-th, counting from 1. The zero value is the whole collection.
+type Shard struct{ Index, Count int }
+
+// Holds reports whether the shard has the collection's record i, counting from 0.
+func (s Shard) Holds(i int) bool { return s.Count == 0 || i%s.Count == s.Index-1 }
+
+// place returns where the shard's record j stands in the collection.
+func (s Shard) place(j int) int {
+	if s.Count == 0 {
+		return j
+	}
+	return j*s.Count + s.Index - 1
+}
+
+func (s Shard) validate() error {
+	if s != (Shard{}) && (s.Index < 1 || s.Index > s.Count || s.Count > 1<<20) {
+		return fmt.Errorf("there is no shard %d of %d", s.Index, s.Count)
+	}
+	return nil
+}
+
+// An Edition identifies one version of a whole collection. Shards of different
+// editions would skip some records and repeat others. The zero value is unknown.
+type Edition struct {
+	Records int
+	// Digest is a hash of the content. It is never sent, since with it Alice could
+	// test guesses at leisure.
+	Digest [sha256.Size]byte
+}
+
+// A mark is the name of a secret, and then a MAC of the digest under that secret.
+const (
+	markNameSize = 8
+	markSize     = markNameSize + 16
+)
+
+// Edition returns that of his collection.
+func (b *Bob) Edition() Edition { return b.config.Edition }
+
+// MarkEdition lets Alice see whether his edition is that of another shard which
+// has the same secret. She must not know the secret, or be able to guess it. He
+// may be given several, before he answers any query.
+func (b *Bob) MarkEdition(secret []byte) {
+	e := b.config.Edition
+	if b.config.Shard.Count == 0 || e.Records == 0 {
+		return
+	}
+	mac := func(label string, data []byte) []byte {
+		h := hmac.New(sha256.New, secret)
+		h.Write(append([]byte(label), data...))
+		return h.Sum(nil)
+	}
+	name, mark := mac("espresso-psi-v1-shard", nil), mac("espresso-psi-v1-edition", e.Digest[:])
+	b.marks = slices.Concat(b.marks, name[:markNameSize], mark[:markSize-markNameSize])
+}
+
+// SameEdition reports whether two shards are cut from one edition. That is not
+// known if they have no secret in common and as many records in all.
+func (t Terms) SameEdition(other Terms) similarity.Maybe[bool] {
+	if t.total != 0 && other.total != 0 && t.total != other.total {
+		return similarity.Maybe[bool]{Known: true}
+	}
+	for a := t.marks; len(a) >= markSize; a = a[markSize:] {
+		for b := other.marks; len(b) >= markSize; b = b[markSize:] {
+			if a[:markNameSize] == b[:markNameSize] {
+				return similarity.Maybe[bool]{Value: a[:markSize] == b[:markSize], Known: true}
+			}
+		}
+	}
+	return similarity.Maybe[bool]{}
+}

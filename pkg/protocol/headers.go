@@ -1,0 +1,46 @@
+package protocol
+
+// version is that of the wire protocol, and of the prepared file.
+const version = 1
+
+const idSize = 16
+
+// hello opens a request.
+type hello struct {
+	Version int    `msgpack:"version"`
+	ID      []byte `msgpack:"id"`
+	Query   shape  `msgpack:"query"`
+	Records int    `msgpack:"records"`
+	// Columns is the number of columns in the key of a list, if she knows it.
+	Columns int `msgpack:"columns,omitempty"`
+	// CanSeal says that if he demands a sealed query, one will follow this request.
+	CanSeal bool `msgpack:"can_seal,omitempty"`
+}
+
+// accept opens a response.
+type accept struct {
+	Version int    `msgpack:"version"`
+	ID      []byte `msgpack:"id"`
+	Records int    `msgpack:"records"`
+	Shard   int    `msgpack:"shard,omitempty"`
+	Shards  int    `msgpack:"shards,omitempty"`
+	// Total and Marks identify the edition of the collection that a shard is cut from.
+	Total int    `msgpack:"total,omitempty"`
+	Marks []byte `msgpack:"marks,omitempty"`
+	// Sizes and Names say what the data begins with, for each of Bob's records.
+	Sizes bool `msgpack:"sizes,omitempty"`
+	Names bool `msgpack:"names,omitempty"`
+	// Padded says that the sizes have been rounded up.
+	Padded bool `msgpack:"padded,omitempty"`
+	// Noise is the ε of a noisy answer.
+	Noise float64 `msgpack:"noise,omitempty"`
+	// YesNo is there if he answers only yes or no.
+	YesNo *yesNoTerms `msgpack:"yes_no,omitempty"`
+}
+
+type yesNoTerms struct {
+	Threshold float64 `msgpack:"threshold"`
+	// Rotations takes the place of the request's, and Tags is the number in each lock.
+	Rotations int `msgpack:"rotations,omitempty"`
+	Tags      int `msgpack:"tags"`
+}

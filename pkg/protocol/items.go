@@ -1,0 +1,115 @@
+package protocol
+
+import (
+	"context"
+
+	"github.com/espresso-psi/espresso/internal/base/wire"
+	"github.com/espresso-psi/espresso/pkg/psica"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// itemsSteps is PSI-CA on sets without the shuffle, so Alice sees which of her
+// items match. Bob answers it only if he has consented.
+type itemsSteps struct{}
+
+func (itemsSteps) suits(s shape) (bool, error) { return s.whole(record.KindSet), nil }
+
+func (itemsSteps) outline(p plan) outline {
+	o := outlineExchanges(p, wholeLists{})
+	o.tells = "exactly which of her items each of your sets holds, and " + tellsSizes
+	return o
+}
+
+func (itemsSteps) newAsker(shape) asker {
+	return &itemsAsker{exchanger: exchanger{listing: wholeLists{}}}
+}
+
+// Step 1 is that of PSI-CA. She keeps her sets, to name the items that match.
+type itemsAsker struct {
+	exchanger
+	sets []*record.Set
+}
+
+func (a *itemsAsker) add(r record.Record) error {
+	a.sets = append(a.sets, r.Set)
+	return a.exchanger.add(r)
+}
+
+func (a *itemsAsker) store(out *wire.Writer, i int) {
+	a.exchanger.store(out, i)
+	out.Count(a.sets[i].Len())
+	for item := range a.sets[i].All() {
+		out.Text(string(item))
+	}
+}
+
+func (a *itemsAsker) restore(in *wire.Reader) error {
+	if err := a.exchanger.restore(in); err != nil {
+		return err
+	}
+	n, err := in.Count()
+	var set record.SetBuilder
+	for ; n > 0 && err == nil; n-- {
+		var item string
+		item, err = in.Text()
+		set.Add([]byte(item))
+	}
+	a.sets = append(a.sets, set.Set())
+	return err
+}
+
+// Step 2: Bob raises her points, leaves them in her order, and adds his tags.
+
+func (itemsSteps) answer(ctx context.Context, q *answering) error {
+	offerFor := freshOffers(wholeLists{}, q.plan.bob, q.records)
+	return exchanges{q, wholeLists{}, offerFor, (*psica.BobKey).RepliesInOrder}.run(ctx, q.endAndBegin)
+}
+
+// Step 3: Alice unblinds the replies, and names each item whose tag he has sent.
+
+func (a *itemsAsker) receive(ctx context.Context, r *receiving) error {
+	r.total = outlineExchanges(r.plan, a).work
+	tagSize := tagSizeOf(r.plan, a)
+	cut := func(t psica.Tag) psica.Tag {
+		clear(t[tagSize:])
+		return t
+	}
+	return r.eachPair(func(i, j int) error {
+		var places map[psica.Tag]int
+		var shared []bool
+		return r.readExchange(ctx, a.keys[i], i, j, tagSize, matcher{
+			mine: func(tags []psica.Tag) {
+				places, shared = make(map[psica.Tag]int, len(tags)), make([]bool, len(tags))
+				for place, tag := range tags {
+					places[cut(tag)] = place
+				}
+			},
+			theirs: func(tags []psica.Tag) error {
+				for _, tag := range tags {
+					if place, ok := places[cut(tag)]; ok {
+						shared[place] = true
+					}
+				}
+				return nil
+			},
+			done: func() error { return a.emitShared(r, i, j, shared) },
+		})
+	})
+}
+
+func (a *itemsAsker) emitShared(r *receiving, i, j int, shared []bool) error {
+	row := r.row(i, j)
+	for place, isShared := range shared {
+		switch {
+		case !isShared:
+			continue
+		case place >= a.sets[i].Len():
+			return errMatchesPadding
+		}
+		row.Item = string(a.sets[i].At(place))
+		if err := r.emit(row); err != nil {
+			return local(err)
+		}
+	}
+	return nil
+}
