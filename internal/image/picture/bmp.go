@@ -1,7 +1,6 @@
 package picture
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -100,33 +99,25 @@ func (h *bmpHeader) y(i int) int {
 }
 
 // scanBMP goes by the pixels, since writers get the file's stated length wrong.
-func scanBMP(s *stream, f *file) {
+func scanBMP(s *stream, _ *file) {
 	h, err := parseBMP(s.peek(bmpLongest))
-	s.flaw, f.scratch = err, 4 // decodeBMP copies the file
+	s.flaw = err
 	s.skip(h.start)
 	s.skip(h.size)
 }
 
-func configBMP(r io.Reader) (image.Config, error) {
-	start, err := io.ReadAll(io.LimitReader(r, bmpLongest))
-	if err != nil {
-		return image.Config{}, err
-	}
+func configBMP(start []byte) (image.Config, error) {
 	h, err := parseBMP(start)
 	return image.Config{ColorModel: color.NRGBAModel, Width: h.width, Height: h.height}, err
 }
 
 // decodeBMP reads a file that scanBMP has found to be whole.
-func decodeBMP(r io.Reader) (image.Image, error) {
-	var whole bytes.Buffer
-	if _, err := io.Copy(&whole, r); err != nil {
-		return nil, err
-	}
-	h, err := parseBMP(whole.Bytes())
+func decodeBMP(whole []byte) (image.Image, error) {
+	h, err := parseBMP(whole)
 	if err != nil {
 		return nil, err
 	}
-	data, bounds := whole.Bytes()[h.start:], image.Rect(0, 0, h.width, h.height)
+	data, bounds := whole[h.start:], image.Rect(0, 0, h.width, h.height)
 	if h.depth > 8 {
 		return h.decodeColours(data, bounds), nil
 	}

@@ -11,7 +11,6 @@ import (
 	"io"
 	"strings"
 
-	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -29,51 +28,76 @@ type format struct {
 
 	// scan takes exactly one file from the stream, and notes what its decoder does not report.
 	scan   func(*stream, *file)
-	config func(io.Reader) (image.Config, error)
-	decode func(io.Reader) (image.Image, error)
+	config func([]byte) (image.Config, error)
+	decode func([]byte) (image.Image, error)
 }
 
+// reading adapts a function of the standard library's kind.
+func reading[T any](read func(io.Reader) (T, error)) func([]byte) (T, error) {
+	return func(data []byte) (T, error) { return read(bytes.NewReader(data)) }
+}
+
+// ImageMagick 6, as in Debian, has no command magick, and version 7 still has convert.
 const (
-	convertHint = "convert it with ImageMagick: magick FILE out.png (convert, before version 7)"
-	heifHint    = "convert it with libheif: heif-convert FILE out.png"
-	rawHint     = "develop it with dcraw: dcraw -c -w FILE > out.ppm"
-	videoHint   = "ffmpeg -v error -i FILE -vf fps=1 -f image2pipe -c:v ppm - | imgfeat --features local --merge"
+	convertHint = "convert it with ImageMagick: add --convert 'convert {} png:-'"
+	firstHint   = "convert it with ImageMagick: add --convert 'convert {} -delete 1--1 png:-'"
+	heifHint    = "convert it with libheif: add --convert 'convert {} png:-' to do so through ImageMagick, " +
+		"or run heif-convert FILE out.png"
+	rawHint   = "develop it with dcraw: add --convert 'dcraw -c -w {}'"
+	videoHint = "ffmpeg -v error -i FILE -vf fps=1 -f image2pipe -c:v ppm - | imgfeat --features local --merge"
 )
 
 var formats = []format{
-	{name: "JPEG", matches: starts("\xff\xd8\xff"), scan: scanJPEG, config: jpeg.DecodeConfig, decode: jpeg.Decode},
-	{name: "PNG", matches: starts(pngMagic), scan: scanPNG, config: png.DecodeConfig, decode: png.Decode},
-	{name: "GIF", matches: starts("GIF87a", "GIF89a"), scan: scanGIF, config: gif.DecodeConfig, decode: decodeGIF},
-	{name: "WebP", matches: starts("RIFF????WEBP"), scan: scanWebP, config: webp.DecodeConfig, decode: decodeWebP},
-	{name: "a camera raw image", matches: starts("II*\x00????CR", "IIRO", "IIRS", "MMOR", "IIU\x00", "FUJIFILMCCD-RAW", "????ftypcrx "), hint: rawHint},
-	{name: "TIFF", matches: starts("II*\x00", "MM\x00*"), scan: scanTIFF, config: tiff.DecodeConfig, decode: tiff.Decode},
+	{name: "JPEG", matches: starts("\xff\xd8\xff"),
+		scan: scanJPEG, config: reading(jpeg.DecodeConfig), decode: decodeJPEG},
+	{name: "PNG", matches: starts(pngMagic), scan: scanPNG, config: reading(png.DecodeConfig), decode: decodePNG},
+	{name: "GIF", matches: starts("GIF87a", "GIF89a"),
+		scan: scanGIF, config: reading(gif.DecodeConfig), decode: reading(decodeGIF)},
+	{name: "WebP", matches: starts("RIFF????WEBP"),
+		scan: scanWebP, config: reading(webp.DecodeConfig), decode: reading(decodeWebP)},
+	{name: "a camera raw image", hint: rawHint,
+		matches: starts("II*\x00????CR", "IIRO", "IIRS", "MMOR", "IIU\x00", "FUJIFILMCCD-RAW", "????ftypcrx ")},
+	{name: "TIFF", matches: starts("II*\x00", "MM\x00*", "II+\x00", "MM\x00+"),
+		scan: scanTIFF, config: configTIFF, decode: decodeTIFF},
 	{name: "BMP", matches: starts("BM?????????????\x00\x00\x00"), scan: scanBMP, config: configBMP, decode: decodeBMP},
 	{name: "PNM", matches: isPNM, scan: scanPNM, config: configPNM, decode: decodePNM},
 
-	{name: "an AVIF image", matches: branded("avif", "avis"), hint: "convert it with libavif: avifdec FILE out.png"},
-	{name: "a HEIC image", matches: branded("heic", "heix", "heim", "heis", "hevc", "hevx", "mif1", "msf1"), hint: heifHint},
-	{name: "a JPEG XL image", matches: starts("\xff\x0a", "\x00\x00\x00\x0cJXL "), hint: "convert it with libjxl: djxl FILE out.png"},
+	{name: "an AVIF image", matches: branded("avif", "avis"), hint: convertHint},
+	{name: "a HEIC image", hint: heifHint,
+		matches: branded("heic", "heix", "heim", "heis", "hevc", "hevx", "mif1", "msf1")},
+	{name: "a JPEG XL image", matches: starts("\xff\x0a", "\x00\x00\x00\x0cJXL "), hint: throughFile("libjxl", "djxl {}")},
 	{name: "a JPEG 2000 image", matches: starts("\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"), hint: convertHint},
 	{name: "a JPEG XR image", matches: starts("II\xbc\x01"), hint: convertHint},
-	{name: "a BigTIFF image", matches: starts("II+\x00", "MM\x00+"), hint: convertHint},
-	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
-	{name: "a GIMP image", matches: starts("gimp xcf "), hint: "convert it with ImageMagick: magick FILE -flatten out.png"},
+	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: firstHint},
+	{name: "a GIMP image", matches: starts("gimp xcf "),
+		hint: "convert it with ImageMagick: add --convert 'convert {} -flatten png:-'"},
 	{name: "an OpenEXR image", matches: starts("\x76\x2f\x31\x01"), hint: convertHint},
 	{name: "a Radiance image", matches: starts("#?RADIANCE\n", "#?RGBE\n"), hint: convertHint},
-	{name: "a QOI image", matches: starts("qoif\x00"), hint: convertHint},
+	{name: "a QOI image", matches: starts("qoif\x00"),
+		hint: "convert it with ffmpeg: add --convert 'ffmpeg -v error -i {} -f image2pipe -c:v png -'"},
 	{name: "a DDS image", matches: starts("DDS \x7c\x00"), hint: convertHint},
 	{name: "a PAM image", matches: starts("P7\nWIDTH"), hint: convertHint},
-	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: "convert it with ImageMagick: magick FILE'[0]' out.png"},
+	{name: "a FITS image", matches: starts("SIMPLE  =  "), hint: firstHint},
+	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: firstHint},
 	{name: "a DICOM image", matches: starts(strings.Repeat("?", 128) + "DICM"), hint: convertHint},
-	{name: "an SVG image", matches: isSVG, hint: "draw it with librsvg: rsvg-convert FILE > out.png"},
+	{name: "an SVG image", matches: isSVG, hint: "draw it with librsvg: add --convert 'rsvg-convert {}'"},
+}
+
+// throughFile is the hint for a converter that cannot print, and goes by its output's extension.
+func throughFile(library, command string) string {
+	return "convert it with " + library + `: add --convert 'd=$(mktemp -d); ` + command +
+		` "$d/a.png" && cat "$d/a.png"; rm -r "$d"'`
 }
 
 // others are what people take for images.
 var others = []format{
-	{name: "a PDF document", matches: starts("%PDF-"), hint: "take its images out with Poppler: pdfimages -png FILE out"},
+	{name: "a PDF document", matches: starts("%PDF-"),
+		hint: "take its images out with Poppler: pdfimages -png FILE out; or draw its pages: add --convert 'pdftoppm {}'"},
 	{name: "sound", matches: starts("ID3", "fLaC", "RIFF????WAVE", "????ftypM4A "), hint: "see the audio recipe in man imgfeat"},
-	{name: "a video", matches: starts("????ftyp", "\x1a\x45\xdf\xa3", "RIFF????AVI ", "FLV\x01", "\x00\x00\x01\xba", "YUV4MPEG2"), hint: videoHint},
-	{name: "a compressed file or an archive", matches: starts("PK\x03\x04", "\x1f\x8b", "\x28\xb5\x2f\xfd", "\xfd7zXZ"), hint: "unpack it first"},
+	{name: "a video", hint: videoHint,
+		matches: starts("????ftyp", "\x1a\x45\xdf\xa3", "RIFF????AVI ", "FLV\x01", "\x00\x00\x01\xba", "YUV4MPEG2")},
+	{name: "a compressed file or an archive", hint: "unpack it first",
+		matches: starts("PK\x03\x04", "\x1f\x8b", "\x28\xb5\x2f\xfd", "\xfd7zXZ")},
 }
 
 // starts matches a head that begins with any of the patterns, in which ? is any byte.
@@ -144,13 +168,13 @@ func identify(head []byte) (*format, error) {
 		return nil, errors.New("it is empty")
 	}
 	if f = find(others, head); f != nil {
-		return nil, fault.WithHint(fmt.Errorf("it is %s, not an image", f.name), f.hint)
+		return nil, fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, not an image", f.name), f.hint))
 	}
-	return nil, errors.New("it is not a JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image")
+	return nil, fault.Unsupported(errors.New("it is not a JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image"))
 }
 
 func (f *format) unread() error {
-	return fault.WithHint(fmt.Errorf("it is %s, a format that is not read", f.name), f.hint)
+	return fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, a format that is not read", f.name), f.hint))
 }
 
 // A file is the bytes of one image, and what a scan of them found.
@@ -160,9 +184,8 @@ type file struct {
 	orientation orientation
 	frames      int   // 0 stands for 1
 	scratch     int64 // the bytes for each pixel that the decoder needs besides its result
+	memory      int64 // all that the decoder needs, where the scan can tell
 }
-
-func (f *file) reader() io.Reader { return bytes.NewReader(f.data) }
 
 // An unsupported is a valid feature of a format that is not read.
 type unsupported string
@@ -178,8 +201,9 @@ func (f *file) explain(err error) error {
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s image is cut off", f.format.name)
-	case is[unsupported](err), is[jpeg.UnsupportedError](err), is[png.UnsupportedError](err), is[tiff.UnsupportedError](err):
-		return fault.WithHint(fmt.Errorf("it is a kind of %s that is not read (%s)", f.format.name, why), convertHint)
+	case is[unsupported](err), is[jpeg.UnsupportedError](err), is[png.UnsupportedError](err):
+		err := fmt.Errorf("it is a kind of %s that is not read (unsupported: %s)", f.format.name, why)
+		return fault.Unsupported(fault.WithHint(err, firstHint))
 	}
 	return fmt.Errorf("the %s image is damaged (%s)", f.format.name, why)
 }

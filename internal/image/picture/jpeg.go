@@ -3,12 +3,16 @@ package picture
 import (
 	"bytes"
 	"encoding/binary"
+	"image"
+	"image/jpeg"
 	"io"
+	"sync"
 )
 
 // JPEG markers, from ITU-T T.81, table B.1.
 const (
 	markerProgressive = 0xc2
+	markerTables      = 0xc4
 	markerRestart0    = 0xd0
 	markerStart       = 0xd8
 	markerEnd         = 0xd9
@@ -19,7 +23,8 @@ const (
 // otherCodings are the kinds of frame that image/jpeg knows only as unknown markers.
 var otherCodings = map[byte]unsupported{
 	0xc3: "lossless", 0xc5: "hierarchical", 0xc6: "hierarchical", 0xc7: "hierarchical",
-	0xc9: "arithmetic coding", 0xca: "arithmetic coding", 0xcb: "arithmetic coding", 0xf7: "JPEG-LS",
+	0xc9: "arithmetic coding", 0xca: "arithmetic coding", 0xcb: "arithmetic coding",
+	0xcd: "hierarchical", 0xce: "hierarchical", 0xcf: "hierarchical", 0xde: "hierarchical", 0xf7: "JPEG-LS",
 }
 
 func scanJPEG(s *stream, f *file) {
@@ -36,7 +41,7 @@ func scanJPEG(s *stream, f *file) {
 		case otherCodings[marker] != "":
 			s.flaw = otherCodings[marker]
 		case marker >= 0xc0 && marker <= markerProgressive && len(body) > 5:
-			f.scratch = jpegScratch(marker == markerProgressive, int64(body[5]))
+			f.memory, s.flaw = jpegFrame(body, marker == markerProgressive)
 		case marker == markerApp1 && bytes.HasPrefix(body, []byte(exifPrefix)) && !seenExif:
 			f.orientation, seenExif = exifOrientation(body), true
 		case marker == markerApp1 && bytes.Contains(body, []byte("Container:Directory")):
@@ -75,14 +80,52 @@ func nextMarker(s *stream) byte {
 	return 0
 }
 
-func jpegScratch(progressive bool, components int64) (n int64) {
-	if components == 4 {
-		n = 4 // the planes, before they are interleaved
+// jpegFrame reads a frame's header, and returns the memory that decoding it takes.
+func jpegFrame(header []byte, progressive bool) (memory int64, err error) {
+	height, width := int64(binary.BigEndian.Uint16(header[1:])), int64(binary.BigEndian.Uint16(header[3:]))
+	switch {
+	case header[0] == 12:
+		return 0, unsupported("12 bits")
+	case height == 0 && width > 0:
+		return 0, unsupported("a height that is given after the pixels")
 	}
+	var components, blocks, most int64
+	for c := header[6:]; len(c) >= 3; c = c[3:] {
+		n := int64(c[1]>>4) * int64(c[1]&15)
+		components, blocks, most = components+1, blocks+n, max(most, n)
+	}
+	memory = width * height * blocks / max(most, 1)
 	if progressive {
-		n += 4 * components // every coefficient, as an int32
+		memory *= 5 // with every coefficient, as an int32
 	}
-	return n
+	if components == 4 || components == 3 && blocks == 3*most {
+		memory += 4 * width * height // CMYK and RGB are interleaved afterwards
+	}
+	return memory, nil
+}
+
+// standardTables returns the segment with the Huffman tables of T.81, annex K, which
+// image/jpeg writes into every colour image.
+var standardTables = sync.OnceValue(func() []byte {
+	var file bytes.Buffer
+	_ = jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // a buffer takes any write
+	segment := file.Bytes()[2:]
+	length := func() int { return 2 + int(binary.BigEndian.Uint16(segment[2:])) }
+	for segment[1] != markerTables {
+		segment = segment[length():]
+	}
+	return segment[:length()]
+})
+
+// decodeJPEG starts from the standard Huffman tables, which webcams and Motion JPEG
+// leave out. A file's own tables replace them.
+func decodeJPEG(data []byte) (image.Image, error) {
+	m, err := jpeg.Decode(io.MultiReader(
+		bytes.NewReader(data[:2]), bytes.NewReader(standardTables()), bytes.NewReader(data[2:])))
+	if inks, ok := m.(*image.CMYK); ok {
+		return printed(inks), err
+	}
+	return m, err
 }
 
 // companionSizes returns the lengths of the previews and gain maps that follow a

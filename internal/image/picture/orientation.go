@@ -41,3 +41,11 @@ func (o orientation) steps(width, height int) (origin, right, down int) {
 	}
 	return origin, right, down
 }
+
+// Flip mirrors the upright picture from left to right, from top to bottom, or both.
+func (p *Picture) Flip(across, down bool) {
+	if p.orientation.transposed {
+		across, down = down, across
+	}
+	p.orientation.flipX, p.orientation.flipY = p.orientation.flipX != across, p.orientation.flipY != down
+}

@@ -46,6 +46,7 @@ func New(m image.Image) (*Picture, error) {
 func Decode(r io.Reader, maxPixels int64) (*Picture, error) {
 	s := newStream(r, maxPixels)
 	defer s.release()
+	s.copies = 2 // for Gray and Red
 	p, err := s.only()
 	return p, WithPath(err, r)
 }
@@ -61,7 +62,7 @@ func (s *stream) only() (*Picture, error) {
 	if s.failure != nil {
 		return nil, s.failure
 	}
-	return f.decode(s.maxPixels)
+	return f.decode(s.maxPixels, s.copies)
 }
 
 // Each decodes the images that lie one after another in r, on every core, and
@@ -100,7 +101,7 @@ func WithPath(err error, r io.Reader) error {
 	return fault.WithHint(err, strings.Replace(fault.Hint(err), "FILE", safetext.Quote(f.Name()), 1))
 }
 
-func (f *file) decode(maxPixels int64) (p *Picture, err error) {
+func (f *file) decode(maxPixels, copies int64) (p *Picture, err error) {
 	release := func() {}
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -110,15 +111,19 @@ func (f *file) decode(maxPixels int64) (p *Picture, err error) {
 			release()
 		}
 	}()
-	config, err := f.format.config(f.reader())
+	config, err := f.format.config(f.data)
 	if err != nil {
 		return nil, f.explain(err)
 	}
 	if err := checkSize(config.Width, config.Height, maxPixels); err != nil {
 		return nil, err
 	}
-	release = pixelMemory.take(int64(config.Width) * int64(config.Height) * f.bytesPerPixel(config.ColorModel))
-	m, err := f.format.decode(f.reader())
+	taken, err := takeForPixels(f.need(config), copies*int64(config.Width)*int64(config.Height))
+	if err != nil {
+		return nil, err
+	}
+	release = taken
+	m, err := f.format.decode(f.data)
 	if err != nil {
 		return nil, f.explain(err)
 	}
@@ -162,12 +167,14 @@ func (p *Picture) Frames() int { return p.frames }
 
 // Gray returns the picture's luma (ITU-R BT.601), upright and at full size. The
 // result is a copy, and outlives Close.
-func (p *Picture) Gray() *image.Gray {
+func (p *Picture) Gray() *image.Gray { return p.plane(lumaRows(p.stored)) }
+
+// plane sets rows of a byte for each pixel upright.
+func (p *Picture) plane(row rows) *image.Gray {
 	width, height := p.Size()
 	gray := image.NewGray(image.Rect(0, 0, width, height))
 	size := p.stored.Bounds().Size()
 	origin, right, down := p.orientation.steps(size.X, size.Y)
-	row := lumaRows(p.stored)
 	for y := range size.Y {
 		at := origin + y*down
 		if right == 1 {

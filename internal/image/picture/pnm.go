@@ -1,7 +1,8 @@
 package picture
 
 import (
-	"bufio"
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
 	"image/color"
@@ -83,9 +84,10 @@ func (h pnm) readPlain(r io.ByteReader) (int, error) {
 // ReadByte lets a header be read from the stream.
 func (s *stream) ReadByte() (byte, error) { return s.take(1)[0], s.flaw }
 
-func scanPNM(s *stream, _ *file) {
+func scanPNM(s *stream, f *file) {
 	h, err := readPNMHeader(s)
 	samples := int64(h.width) * int64(h.height) * int64(h.channels)
+	f.memory = samples * int64(h.sampleSize())
 	if err == nil && !h.plain {
 		s.skip(int64(h.rowLength()) * int64(h.height))
 		return
@@ -96,45 +98,45 @@ func scanPNM(s *stream, _ *file) {
 	s.flaw = err // the last number may end with the file
 }
 
-func configPNM(r io.Reader) (image.Config, error) {
-	h, err := readPNMHeader(bufio.NewReader(r))
-	config := image.Config{ColorModel: color.GrayModel, Width: h.width, Height: h.height}
-	if h.channels == 3 {
-		config.ColorModel = color.RGBAModel
-	}
-	return config, err
+func configPNM(data []byte) (image.Config, error) {
+	h, err := readPNMHeader(bytes.NewReader(data))
+	return image.Config{ColorModel: color.RGBAModel, Width: h.width, Height: h.height}, err
 }
 
-func decodePNM(in io.Reader) (image.Image, error) {
-	r := bufio.NewReader(in)
+// sampleSize is the bytes in a decoded sample. A file that states a lesser white is
+// taken at its word, and one of 16 bits is left for narrow to judge.
+func (h pnm) sampleSize() int { return 1 + h.white/0xffff }
+
+func decodePNM(data []byte) (image.Image, error) {
+	r := bytes.NewReader(data)
 	h, err := readPNMHeader(r)
 	if err != nil {
 		return nil, err
 	}
-	bounds, stride := image.Rect(0, 0, h.width, h.height), h.width*h.channels
+	bounds, stride := image.Rect(0, 0, h.width, h.height), h.width*h.channels*h.sampleSize()
 	pix, raw := make([]byte, stride*h.height), make([]byte, h.rowLength())
 	for y := range h.height {
 		if err := h.readRow(r, pix[y*stride:][:stride], raw); err != nil {
 			return nil, err
 		}
 	}
-	if h.channels == 1 {
-		return &image.Gray{Pix: pix, Stride: stride, Rect: bounds}, nil
+	if h.sampleSize() == 2 {
+		pix = narrow(pix, h.channels)
 	}
-	return &packedRGB{pix, bounds}, nil
+	return packed(pix, h.channels, bounds), nil
 }
 
-func (h pnm) readRow(r *bufio.Reader, row, raw []byte) (err error) {
+func (h pnm) readRow(r *bytes.Reader, row, raw []byte) (err error) {
 	if !h.plain {
 		if _, err := io.ReadFull(r, raw); err != nil {
 			return err
 		}
-		if h.white == 0xff {
+		if h.white == 0xff || h.white == 0xffff {
 			copy(row, raw)
 			return nil
 		}
 	}
-	for i := range row {
+	for i := range h.width * h.channels {
 		var v int
 		switch {
 		case h.plain:
@@ -153,6 +155,8 @@ func (h pnm) readRow(r *bufio.Reader, row, raw []byte) (err error) {
 			return errors.New("a sample is above the greatest value")
 		case h.bitmap: // 1 is black
 			row[i] = byte(v - 1)
+		case h.white == 0xffff:
+			binary.BigEndian.PutUint16(row[2*i:], uint16(v))
 		default: // the high byte of 16 bits, as for a PNG
 			row[i] = byte(int64(v) * 0xffff / int64(h.white) >> 8)
 		}

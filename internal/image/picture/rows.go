@@ -86,6 +86,15 @@ func rgbRows(m image.Image) rows {
 		return quadRows(m.Pix, m.Stride, row, 1, onWhite)
 	case *image.NRGBA64:
 		return quadRows(m.Pix, m.Stride, row, 2, onWhite)
+	case *image.YCbCr:
+		return func(y int) []byte {
+			for x := range width {
+				c := m.YCbCrAt(bounds.Min.X+x, bounds.Min.Y+y)
+				r, g, b := color.YCbCrToRGB(c.Y, c.Cb, c.Cr)
+				set(x, r, g, b)
+			}
+			return row
+		}
 	case *image.CMYK:
 		return func(y int) []byte {
 			pix := m.Pix[y*m.Stride:]

@@ -18,7 +18,9 @@ import (
 type stream struct {
 	r         io.Reader
 	maxPixels int64
-	regular   bool // r is a file on disk
+	regular   bool  // r is a file on disk
+	unread    int64 // the bytes that are left of it, if it is an image
+	copies    int64 // the bytes for each pixel that the caller will add to a picture
 	release   func()
 
 	buffer  []byte // starts at the current file
@@ -37,8 +39,7 @@ func newStream(r io.Reader, maxPixels int64) *stream {
 			s.regular = true
 			// What is no image must cost neither memory nor a wait.
 			if Sniff(s.peek(HeadLength)) {
-				s.release = fileMemory.take(info.Size())
-				s.buffer = slices.Grow(s.buffer, int(min(info.Size(), fileMemory.size))+1)
+				s.release, s.unread = takeForFile(info.Size()), info.Size()-int64(len(s.buffer))
 			}
 		}
 	}
@@ -60,15 +61,30 @@ func (s *stream) peek(n int) []byte {
 			break
 		}
 		if len(s.buffer) == cap(s.buffer) {
-			s.buffer = slices.Grow(s.buffer, max(len(s.buffer), 16<<10))
+			if s.buffer, s.failure = grow(s.buffer, s.growth(n)); s.failure != nil {
+				s.ended = true
+				break
+			}
 		}
 		got, err := s.r.Read(s.buffer[len(s.buffer):cap(s.buffer)])
-		s.buffer = s.buffer[:len(s.buffer)+got]
-		if s.ended = err != nil; s.ended && !errors.Is(err, io.EOF) {
+		s.buffer, s.unread = s.buffer[:len(s.buffer)+got], s.unread-int64(got)
+		s.ended = err != nil
+		if s.ended && !errors.Is(err, io.EOF) {
 			s.failure = err
 		}
 	}
 	return s.buffer[s.at:]
+}
+
+// growth returns how much to enlarge a full buffer by, when the next n bytes are wanted.
+func (s *stream) growth(n int) int {
+	doubling := max(len(s.buffer), 16<<10)
+	if s.unread <= 0 {
+		return doubling
+	}
+	// Most files are read whole at once. One of many frames is not, and its end needs a byte of room.
+	wanted := int64(min(n, s.maxBytes()) + s.at - len(s.buffer))
+	return int(min(max(int64(doubling), wanted, alwaysFits), s.unread+1))
 }
 
 // skip adds n bytes to the current file and returns them, or notes the flaw and returns nil.
@@ -125,7 +141,7 @@ func (s *stream) next() (*file, error) {
 
 // checkSize applies the limit, if what has been read so far gives a size.
 func (s *stream) checkSize(f *format) error {
-	if config, err := f.config(bytes.NewReader(s.buffer)); err == nil {
+	if config, err := f.config(s.buffer); err == nil && config.Height != 0 {
 		return checkSize(config.Width, config.Height, s.maxPixels)
 	}
 	return nil
@@ -147,8 +163,9 @@ func (s *stream) explainFlaw(f *file) error {
 
 // surelyImage matches only heads that are too long to occur by chance.
 var surelyImage = starts(
-	"\xff\xd8\xff\xe0??JF", "\xff\xd8\xff\xe1??Exif", "\xff\xd8\xff\xe1??http", "\xff\xd8\xff\xe2??ICC_", "\xff\xd8\xff\xee??Adobe",
-	"\xff\xd8\xff\xfe??Lavc", "\xff\xd8\xff\xdb\x00\x43\x00", "\xff\xd8\xff\xdb\x00\x84\x00", pngMagic, "GIF87a", "GIF89a", "RIFF????WEBP",
+	"\xff\xd8\xff\xe0??JF", "\xff\xd8\xff\xe0??AVI1", "\xff\xd8\xff\xe1??Exif", "\xff\xd8\xff\xe1??http",
+	"\xff\xd8\xff\xe2??ICC_", "\xff\xd8\xff\xee??Adobe", "\xff\xd8\xff\xfe??Lavc",
+	"\xff\xd8\xff\xdb\x00\x43\x00", "\xff\xd8\xff\xdb\x00\x84\x00", pngMagic, "GIF87a", "GIF89a", "RIFF????WEBP",
 	"II*\x00\x08\x00\x00\x00", "MM\x00*\x00\x00\x00\x08", "BM????\x00\x00\x00\x00????\x28\x00\x00\x00",
 )
 
@@ -187,7 +204,7 @@ func (s *stream) all(yield func(func() (*Picture, error)) bool) {
 		if f, err = s.next(); err != nil {
 			break
 		}
-		if !yield(func() (*Picture, error) { return f.decode(s.maxPixels) }) {
+		if !yield(func() (*Picture, error) { return f.decode(s.maxPixels, s.copies) }) {
 			return
 		}
 	}

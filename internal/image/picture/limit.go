@@ -1,0 +1,168 @@
+package picture
+
+import (
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"runtime/debug"
+	"runtime/metrics"
+	"strconv"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+)
+
+// A Go program cannot recover from running out of memory, so the limits on the
+// process are read beforehand. Only Linux has the files that tell of them, and
+// elsewhere GOMEMLIMIT alone counts.
+
+const unlimited = math.MaxInt64 / 4
+
+// limits say how much memory the process may have.
+type limits struct {
+	system fs.FS
+	// resident bounds the memory that the Go runtime has in use.
+	resident     int64
+	residentName string
+	// mapped bounds fields of /proc/self/status, which count what the runtime has ever used.
+	mapped []mappedLimit
+	// initial is the room that the process had before its first image.
+	initial int64
+}
+
+type mappedLimit struct {
+	name, field string
+	size        int64
+}
+
+var processLimits = sync.OnceValue(func() *limits { return readLimits(os.DirFS("/"), debug.SetMemoryLimit(-1)) })
+
+func readLimits(system fs.FS, goLimit int64) *limits {
+	l := &limits{system: system, resident: min(goLimit, unlimited), residentName: "GOMEMLIMIT"}
+	if room := l.groupRoom(); room < unlimited && room+inUse() < l.resident {
+		l.resident, l.residentName = room+inUse(), "the memory limit of the container or cgroup"
+	}
+	set := l.read("proc/self/limits")
+	for _, m := range []struct{ line, name, field string }{
+		{"Max address space", "ulimit -v", "VmSize:"}, {"Max data size", "ulimit -d", "VmData:"},
+	} {
+		if size, ok := numberAfter(set, m.line); ok {
+			l.mapped = append(l.mapped, mappedLimit{m.name, m.field, size})
+		}
+	}
+	l.initial = l.resident - inUse()
+	for _, m := range l.mapped {
+		l.initial = min(l.initial, l.unmapped(m))
+	}
+	l.initial = max(l.initial, 0)
+	return l
+}
+
+func (l *limits) read(name string) string {
+	text, _ := fs.ReadFile(l.system, name) // no file, no limit
+	return string(text)
+}
+
+// numberAfter returns the number that follows label at the start of a line.
+func numberAfter(text, label string) (int64, bool) {
+	_, rest, _ := strings.Cut("\n"+text, "\n"+label)
+	for word := range strings.FieldsSeq(rest) {
+		n, err := strconv.ParseInt(word, 10, 64)
+		return n, err == nil && n < unlimited
+	}
+	return 0, false
+}
+
+// groupRoom returns the least that is left in the process's cgroup and in those
+// above it. Cached files do not count, since the kernel drops them at need.
+func (l *limits) groupRoom() int64 {
+	room := int64(unlimited)
+	for line := range strings.Lines(l.read("proc/self/cgroup")) {
+		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
+		controllers, group, _ := strings.Cut(line, ":")
+		root, limit, used := "sys/fs/cgroup", "memory.max", "anon "
+		if strings.Contains(controllers, "memory") { // version 1
+			root, limit, used = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "
+		} else if controllers != "" {
+			continue
+		}
+		for dir := path.Join(root, group); strings.HasPrefix(dir, root); dir = path.Dir(dir) {
+			if size, ok := numberAfter(l.read(dir+"/"+limit), ""); ok {
+				taken, _ := numberAfter(l.read(dir+"/memory.stat"), used)
+				room = min(room, size-taken)
+			}
+		}
+	}
+	return room
+}
+
+// arena is the step in which the Go runtime takes address space.
+const arena = 64 << 20
+
+// unmapped returns how much more the heap can grow, with an arena to spare.
+func (l *limits) unmapped(m mappedLimit) int64 {
+	kilobytes, _ := numberAfter(l.read("proc/self/status"), m.field)
+	return max((m.size-kilobytes<<10)/arena*arena-arena, 0)
+}
+
+func gauge(name string) int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/" + name + ":bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+func inUse() int64 { return gauge("total") - gauge("heap/released") }
+
+// alwaysFits is a need that is never refused: a process without it could do nothing.
+const alwaysFits = 16 << 20
+
+// admit returns an error unless n more bytes fit, with a margin for the files that
+// are being read. The caller must be the only one to hold pixels.
+func (l *limits) admit(n int64) error {
+	if n <= alwaysFits {
+		return nil
+	}
+	debug.FreeOSMemory()
+	margin := min(l.initial/fileShare, fileMemory.size)
+	room, name := l.resident-inUse()-margin, l.residentName
+	for _, m := range l.mapped {
+		if left := l.unmapped(m) - margin; left < min(room, n) && !heapHas(n+margin) {
+			room, name = left, m.name
+		}
+	}
+	if n <= room {
+		return nil
+	}
+	err := fmt.Errorf("the image does not fit in memory: it needs %d MB, and %s leaves %d MB",
+		n/1e6+1, name, max(room, 0)/1e6)
+	return fault.WithHint(err, "raise that limit, or make the image smaller")
+}
+
+// heapHas reports whether the heap has n free bytes in a row, which earlier images
+// have left. The runtime tells only their sum, so it is asked for piece after piece,
+// and gives the lowest free one each time.
+func heapHas(n int64) bool {
+	const piece, scraps = 1 << 20, 16 << 20
+	free := gauge("heap/free") + gauge("heap/released") - scraps
+	if free < n {
+		return false
+	}
+	defer debug.FreeOSMemory()
+	var pieces [][]byte
+	for run, end := int64(0), uintptr(0); run < n; run, free = run+piece, free-piece {
+		if run+free < n {
+			return false
+		}
+		pieces = append(pieces, make([]byte, piece))
+		start := uintptr(unsafe.Pointer(&pieces[len(pieces)-1][0]))
+		if start != end {
+			run = 0
+		}
+		end = start + piece
+	}
+	return true
+}
