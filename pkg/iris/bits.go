@@ -94,7 +94,8 @@ func ReadBits(r io.Reader, o BitsOptions) (record.Record, error) {
 		case c == '0' || c == '1':
 			digits = append(digits, byte(c-'0'))
 		case c == ',' || c == ';' || c == '"' || unicode.IsSpace(c):
-			if parted = parted || len(digits) == n; c == '\n' {
+			parted = parted || len(digits) == n
+			if c == '\n' {
 				line++
 			}
 		default:

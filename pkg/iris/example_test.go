@@ -3,8 +3,6 @@ package iris_test
 import (
 	"context"
 	"fmt"
-	"image"
-	"image/png"
 	"os"
 	"strings"
 
@@ -20,16 +18,12 @@ func Example() {
 			panic(err)
 		}
 		defer file.Close()
-		img, err := png.Decode(file)
+		records, err := iris.Read(file, iris.Options{})
 		if err != nil {
 			panic(err)
 		}
-		r, err := iris.Examine(img.(*image.Gray), iris.DefaultMinUsable).Record()
-		if err != nil {
-			panic(err)
-		}
-		r.Name = name
-		return r
+		records[0].Name = name
+		return records[0]
 	}
 	probe := extract("probe.png")
 	list := []record.Record{extract("watchlist/person-2.png"), extract("watchlist/person-3.png")}

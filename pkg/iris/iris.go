@@ -1,5 +1,6 @@
-// Package iris turns near-infrared images of eyes, and the templates of other
-// iris systems, into vectors that can be compared.
+// Package iris turns images of eyes, and the templates of other iris systems, into
+// vectors that can be compared. [Read] gives the same records for a file as the
+// irisextract command does.
 //
 // An iris cannot be changed once it is known, so keep the records as private as
 // the images. docs/irises.md gives the method and its measured accuracy.

@@ -19,11 +19,29 @@ import (
 	"golang.org/x/image/tiff"
 
 	"github.com/espresso-psi/espresso/internal/testkit/drawneye"
+	"github.com/espresso-psi/espresso/internal/testkit/isorecord"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 
 func TestScripts(t *testing.T) {
-	script.Run(t, []string{"irisextract", "jaccard", "psica-alice", "psica-bob"}, map[string]script.Command{"eye": drawEye})
+	commands := map[string]script.Command{"eye": drawEye, "iso": wrap}
+	script.Run(t, []string{"irisextract", "jaccard", "psica-alice", "psica-bob"}, commands)
+}
+
+// wrap is the command "iso 2005|2011 FILE IMAGE...", which writes an ISO/IEC 19794-6 record.
+func wrap(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) < 3 {
+		ts.Fatalf("usage: iso 2005|2011 FILE IMAGE...")
+	}
+	var images [][]byte
+	for _, name := range args[2:] {
+		images = append(images, []byte(ts.ReadFile(name)))
+	}
+	write := isorecord.Header{}.Of2011
+	if args[0] == "2005" {
+		write = isorecord.Header{}.Of2005
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), write(images...), 0o600))
 }
 
 var encoders = map[string]func(io.Writer, image.Image) error{
@@ -37,7 +55,7 @@ var encoders = map[string]func(io.Writer, image.Image) error{
 	},
 }
 
-// drawEye is the command "eye FILE PERSON [shut|squint|distant|large|colour]".
+// drawEye is the command "eye FILE PERSON [shut|squint|distant|large|colour|brown]".
 // The file's name chooses the format and the shot.
 func drawEye(ts *testscript.TestScript, neg bool, args []string) {
 	if neg || len(args) < 2 {
@@ -57,8 +75,11 @@ func drawEye(ts *testscript.TestScript, neg bool, args []string) {
 		eye = eye.Framed(1280, 960, 600, 500, 3)
 	}
 	var img image.Image = eye.Draw()
-	if kind == "colour" {
-		img = brown(img.(*image.Gray))
+	switch kind {
+	case "colour":
+		img = sepia(img.(*image.Gray))
+	case "brown":
+		img = eye.Brown()
 	}
 	var encoded bytes.Buffer
 	ts.Check(encoders[filepath.Ext(args[0])](&encoded, img))
@@ -66,7 +87,7 @@ func drawEye(ts *testscript.TestScript, neg bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), encoded.Bytes(), 0o600))
 }
 
-func brown(grey *image.Gray) image.Image {
+func sepia(grey *image.Gray) image.Image {
 	img := image.NewRGBA(grey.Rect)
 	for i, v := range grey.Pix {
 		img.SetRGBA(i%grey.Stride, i/grey.Stride, color.RGBA{v, v - v/4, v / 2, 255})
