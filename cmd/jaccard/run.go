@@ -12,6 +12,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/results"
 	"github.com/espresso-psi/espresso/internal/cli/ruleflag"
+	"github.com/espresso-psi/espresso/internal/cli/shortlist"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -36,37 +37,45 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	a, b := inputs[0], inputs[len(inputs)-1]
-	how, err := newComparer(c, out, a, b)
+	job := shortlist.Job{A: inputs[0], B: inputs[len(inputs)-1]}
+	if len(inputs) == 1 {
+		job.Pairs = shortlist.Once
+		if out.Within() {
+			job.Pairs = shortlist.BothWays
+		}
+	}
+	job.Field, job.Threshold = out.Threshold()
+	out.AddPairs(job.Pairs.Count(len(job.A), len(job.B)))
+	how, err := newComparer(c, out, job.A, job.B)
 	if err != nil {
 		return err
 	}
+	if err := compare(c.Context, how, job, out); err != nil {
+		return err
+	}
+	return out.Close()
+}
+
+func compare(ctx context.Context, how comparer, job shortlist.Job, out *results.Writer) error {
 	progress := tool.NewProgress("comparing")
 	defer progress.Close()
-	within := len(inputs) == 1
 	emit := func(r similarity.Row) error {
-		progress.Set(int64(r.IndexA*len(b)+r.IndexB), int64(len(a)*len(b)))
-		if within && r.IndexA == r.IndexB {
+		progress.Set(int64(r.IndexA*len(job.B)+r.IndexB), int64(len(job.A)*len(job.B)))
+		if !job.Pairs.Has(r.IndexA, r.IndexB) {
 			return nil
 		}
 		return out.Write(r)
 	}
-	switch {
-	case !within:
-		out.AddPairs(len(a) * len(b))
-		err = how.Compare(c.Context, a, b, emit)
-	case out.Within():
-		out.AddPairs(len(a) * (len(a) - 1))
-		err = how.Compare(c.Context, a, a, emit)
-	default:
-		out.AddPairs(len(a) * (len(a) - 1) / 2)
-		err = how.CompareWithin(c.Context, a, emit)
+	if rule, scores := how.(similarity.Rule); scores {
+		job.Rule = rule
+		if list := shortlist.New(job); list != nil {
+			return list.Compare(ctx, emit)
+		}
 	}
-	if err != nil {
-		return err
+	if job.Pairs == shortlist.Once {
+		return how.CompareWithin(ctx, job.A, emit)
 	}
-	progress.Close()
-	return out.Close()
+	return how.Compare(ctx, job.A, job.B, emit)
 }
 
 // newComparer reads the rule from the flags, and tells out of it.

@@ -3,7 +3,6 @@ package similarity
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -106,16 +105,18 @@ func (r Rule) sketchScorer(b []record.Record) scorer {
 // bottomSketches counts how many of the union's k least values lie in both
 // sketches. They are a sample of the union, drawn without replacement.
 func (r Rule) bottomSketches(a, b *record.Sketch) Score {
-	union := slices.Concat(a.Values, b.Values)
-	slices.Sort(union)
-	drawn, shared := 0, 0
-	for i := 0; i < len(union) && drawn < a.K; i++ {
-		drawn++
-		if i+1 < len(union) && union[i+1] == union[i] {
-			shared++
-			i++
+	x, y, drawn, shared := a.Values, b.Values, 0, 0
+	for ; drawn < a.K && len(x) > 0 && len(y) > 0; drawn++ {
+		switch {
+		case x[0] < y[0]:
+			x = x[1:]
+		case x[0] > y[0]:
+			y = y[1:]
+		default:
+			x, y, shared = x[1:], y[1:], shared+1
 		}
 	}
+	drawn = min(a.K, drawn+len(x)+len(y))
 	jaccard, trials := float64(shared)/float64(drawn), float64(drawn)
 	switch {
 	case drawn < a.K:

@@ -2,6 +2,7 @@ package similarity
 
 import (
 	"bytes"
+	"sort"
 
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -34,6 +35,17 @@ func (r Rule) setScorer(queries int, b []record.Record) scorer {
 }
 
 func intersect(a, b *record.Set) (shared int) {
+	if a.Len() > b.Len() {
+		a, b = b, a
+	}
+	if a.Len() < b.Len()/32 {
+		for item := range a.All() {
+			if _, found := sort.Find(b.Len(), func(j int) int { return bytes.Compare(item, b.At(j)) }); found {
+				shared++
+			}
+		}
+		return shared
+	}
 	for i, j := 0, 0; i < a.Len() && j < b.Len(); {
 		switch bytes.Compare(a.At(i), b.At(j)) {
 		case -1:

@@ -56,3 +56,10 @@ func RoundAbove(n, most int, willDo func(int) bool) int {
 	}
 	return 0
 }
+
+// JaccardAt returns the Jaccard index at which sets of k-mers have the given average
+// nucleotide identity.
+func JaccardAt(identity float64, k int) float64 {
+	survival := math.Exp(float64(k) * (identity - 1))
+	return survival / (2 - survival)
+}

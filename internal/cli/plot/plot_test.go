@@ -76,3 +76,34 @@ func TestPairsWithNoScore(t *testing.T) {
 		}
 	}
 }
+
+func TestAHugeMapHoldsFewPairsAndShowsTheBest(t *testing.T) {
+	const side = 1500
+	for _, within := range []bool{false, true} {
+		p := Plot{Within: within}
+		r, names := similarity.Row{}, make([]string, side)
+		for i := range names {
+			names[i] = fmt.Sprint("r", i)
+		}
+		for r.IndexA, r.A = range names {
+			for r.IndexB, r.B = range names {
+				r.Jaccard = figure{Value: 0.01, Known: true}
+				if v, planted := map[int]float64{7: 0.7, 1490: 0.9}[r.IndexA]; planted && r.IndexB == 1499 {
+					r.Jaccard.Value = v
+				}
+				if !within || r.IndexA < r.IndexB {
+					p.Add(r)
+				}
+			}
+		}
+		texts, elements, size := parse(t, &p)
+		first := slices.Index(texts, "0.900\u2003r1490 · r1499")
+		if first < 0 || slices.Index(texts, "0.700\u2003r7 · r1499") < first || elements["circle"] != listed || size > 4<<20 {
+			t.Errorf("%d bytes, elements %v, the best pair at %d", size, elements, first)
+		}
+		early, mirrored := p.blocks.best[7/4][1499/4], p.blocks.best[1499/4][7/4]
+		if cap(p.pairs) > 10*mostBars || early != 0.7 || (mirrored == 0.7) != within {
+			t.Errorf("%d pairs are held, and the early pair's blocks show %v and %v", cap(p.pairs), early, mirrored)
+		}
+	}
+}

@@ -15,7 +15,6 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
-	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -77,8 +76,8 @@ func Open(path string) (io.ReadCloser, error) {
 func Decode(path string, in io.Reader) iter.Seq2[record.Record, error] {
 	return func(yield func(record.Record, error) bool) {
 		in := bufio.NewReader(in)
-		if wire.Starts(in) {
-			yield(record.Record{}, fmt.Errorf("%s: not records, but a prepared file, a state file or a message of the two roles", Name(path)))
+		if err := mistaken(path, in); err != nil {
+			yield(record.Record{}, err)
 			return
 		}
 		r := record.NewReader(in)
@@ -107,7 +106,8 @@ func explain(path string, err error) error {
 		if errors.Is(err, io.EOF) {
 			err = errors.New("no records: the stream is empty")
 		}
-		if hint = "make the file again"; path == "-" {
+		hint = "make the file again"
+		if path == "-" {
 			hint = "see whether the command before this one failed"
 		}
 	case errors.Is(err, record.ErrNotRecords):
@@ -130,7 +130,8 @@ func extractFirst(path string) string {
 	if path == "-" {
 		path = "FILE"
 	}
-	return fmt.Sprintf("run an extractor first, and give %s its output: %s %s -o records.mp (or %s)", self(), extractor, safetext.Quote(path), others)
+	return fmt.Sprintf("run an extractor first, and give %s its output: %s %s -o records.mp (or %s)",
+		self(), extractor, safetext.Quote(path), others)
 }
 
 func self() string { return strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe") }

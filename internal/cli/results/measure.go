@@ -30,6 +30,8 @@ func isBound(name string) bool {
 	return strings.HasSuffix(name, "low") || strings.HasSuffix(name, "high")
 }
 
+func isCount(name string) bool { return strings.HasPrefix(name, "intersection") }
+
 // measureNames returns the choices of --by.
 func measureNames() (names []string) {
 	for _, f := range figures {
@@ -53,6 +55,9 @@ type measure struct {
 
 func newMeasure(name string, ofDistance bool) measure {
 	m := measure{field: fieldNamed(name), title: name, lowIsAlike: ofDistance}
+	if name == "match" {
+		m.title = "Match"
+	}
 	for _, f := range figures {
 		if f.name == name {
 			low, high := boundsOf(name)
@@ -80,12 +85,10 @@ func (f *field) figure(r *row) (v similarity.Maybe[float64]) {
 }
 
 func (m *measure) forPlot() plot.Measure {
-	var r row
 	return plot.Measure{
-		Title: m.title, LowIsAlike: m.lowIsAlike,
-		Of: func(s *similarity.Score) (value, low, high similarity.Maybe[float64]) {
-			r.Score = *s
-			return m.figure(&r), m.low.figure(&r), m.high.figure(&r)
+		Title: m.title, LowIsAlike: m.lowIsAlike, Whole: isCount(m.name),
+		Of: func(r *row) (value, low, high similarity.Maybe[float64]) {
+			return m.figure(r), m.low.figure(r), m.high.figure(r)
 		},
 	}
 }

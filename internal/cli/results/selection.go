@@ -23,8 +23,9 @@ type selection struct {
 	matches   bool
 	by        string // as the user gave it, or ""
 
-	measure measure // settled by the first row
-	best    []row   // the current first record's candidates for --top
+	measure measure  // settled by the first row
+	best    []ranked // the current first record's candidates for --top
+	full    bool     // whether best starts with top rows in order
 
 	// These count the rows left out that the user may have wanted.
 	undecided, unsupported, cut int
@@ -49,10 +50,10 @@ func selectionFlags() []cli.Flag {
 func newSelection(c *cli.Context) (selection, error) {
 	s := selection{top: c.Int("top"), matches: c.Bool("matches"), by: c.String("by")}
 	s.threshold = similarity.Maybe[float64]{Value: c.Float64("threshold"), Known: c.IsSet("threshold")}
-	switch t, isCount := s.threshold.Value, strings.HasPrefix(s.by, "intersection"); {
-	case isCount && !(t >= 0):
+	switch t := s.threshold.Value; {
+	case isCount(s.by) && !(t >= 0):
 		return s, tool.Usagef("--threshold %v: must be a number of items, from 0", t)
-	case !isCount && !(t >= 0 && t <= 1):
+	case !isCount(s.by) && !(t >= 0 && t <= 1):
 		return s, tool.Usagef("--threshold %v: must be from 0 to 1", t)
 	case s.by != "" && !s.threshold.Known && s.top == 0 && !c.IsSet("plot"):
 		return s, tool.Usagef("--by: needs --threshold, --top or --plot")
@@ -165,8 +166,13 @@ func (s *selection) add(r *row, keep func(*row) error) error {
 			return err
 		}
 	}
-	s.best = append(s.best, *r)
-	if len(s.best)/2 > max(s.top, 64) {
+	merit := s.merit(r)
+	if s.full && merit <= s.best[s.top-1].merit {
+		s.drop(r)
+		return nil
+	}
+	s.best = append(s.best, ranked{new(*r), merit})
+	if len(s.best)/2 >= s.top {
 		s.rank()
 	}
 	return nil
@@ -175,13 +181,18 @@ func (s *selection) add(r *row, keep func(*row) error) error {
 // flush passes on the best rows of the current first record.
 func (s *selection) flush(keep func(*row) error) error {
 	s.rank()
-	for i := range s.best {
-		if err := keep(&s.best[i]); err != nil {
+	for _, r := range s.best {
+		if err := keep(r.row); err != nil {
 			return err
 		}
 	}
-	s.best = s.best[:0]
+	s.best, s.full = s.best[:0], false
 	return nil
+}
+
+type ranked struct {
+	*row
+	merit float64
 }
 
 // merit orders rows for --top: the greater, the more alike.
@@ -197,20 +208,20 @@ func (s *selection) merit(r *row) float64 {
 }
 
 func (s *selection) rank() {
-	merits, order := make([]float64, len(s.best)), make([]int, len(s.best))
-	for i := range s.best {
-		merits[i], order[i] = s.merit(&s.best[i]), i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(merits[j], merits[i]) })
-	var kept []row
-	for place, i := range order {
-		if place < s.top {
-			kept = append(kept, s.best[i])
-		} else if s.best[i].Method == similarity.YesNo && s.best[i].Match.Value {
-			s.cut++
+	slices.SortStableFunc(s.best, func(x, y ranked) int { return cmp.Compare(y.merit, x.merit) })
+	if len(s.best) > s.top {
+		for _, r := range s.best[s.top:] {
+			s.drop(r.row)
 		}
+		s.best, s.full = s.best[:s.top], true
 	}
-	s.best = append(s.best[:0], kept...)
+}
+
+// drop notes a row that --top leaves out.
+func (s *selection) drop(r *row) {
+	if r.Method == similarity.YesNo && r.Match.Value {
+		s.cut++
+	}
 }
 
 // warnings tell of the rows that were left out for want of a figure.

@@ -9,6 +9,8 @@
 //	out.AddPairs(n)                  // once for each Bob
 //	err = out.Write(row)             // for every row, grouped by their first record
 //	return out.Close()               // warns of chance matches; tool.NoMatch if nothing passed
+//
+// [Writer.SketchHint] has advice for a comparison that will be slow.
 package results
 
 import (
@@ -116,6 +118,12 @@ func (w *Writer) Within() (bothWays bool) {
 	return directed || w.selection.top > 0
 }
 
+// Threshold returns the field that --threshold goes by in rows of sets and sketches,
+// and its value, which is 0 if it was not given.
+func (w *Writer) Threshold() (field string, least float64) {
+	return cmp.Or(w.selection.by, "jaccard"), w.selection.threshold.Value
+}
+
 // Write takes the next row.
 func (w *Writer) Write(r similarity.Row) error {
 	w.current = r
@@ -190,8 +198,10 @@ func (w *Writer) Close() error {
 	if err := w.printer.Close(); err != nil {
 		return err
 	}
-	for _, warning := range w.selection.warnings() {
-		tool.Warn(warning)
+	for _, warning := range append(w.selection.warnings(), w.chanceWarning()) {
+		if warning != "" {
+			tool.Warn(warning)
+		}
 	}
 	if !w.kept && (w.items || w.selection.filters()) {
 		return tool.NoMatch

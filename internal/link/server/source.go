@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/protocol"
@@ -57,7 +56,7 @@ func (s Source) read(ctx context.Context, prepared func(io.Reader) error) (recor
 		}
 		defer file.Close()
 		in := bufio.NewReader(file)
-		if wire.Starts(in) {
+		if recordio.IsPrepared(in) {
 			if err := prepared(in); err != nil {
 				return fault.FileError(recordio.Name(path), err)
 			}
