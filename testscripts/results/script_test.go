@@ -64,6 +64,7 @@ func save(ts *testscript.TestScript, file string, records ...record.Record) {
 	for _, r := range records {
 		ts.Check(w.Write(r))
 	}
+	ts.Check(w.Flush())
 	ts.Check(os.WriteFile(ts.MkAbs(file), stream.Bytes(), 0o600))
 }
 
