@@ -2,18 +2,17 @@
 package main
 
 import (
-	"io"
+	"cmp"
+	"errors"
 	"os"
 	"slices"
 	"sync"
-	"unicode/utf8"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/cli/extract"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
-	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/document"
 	"github.com/espresso-psi/espresso/pkg/ngram"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -24,104 +23,98 @@ func main() {
 		Name:     "trigram",
 		Summary:  "turn documents and DNA into sets of n-grams",
 		Synopsis: []string{"[-n N] [--words] [OPTION...] [PATH...]", "--dna [-n N] [OPTION...] [PATH...]"},
-		About: `Writes one set for each file: every run of N characters, or of N words, in its text. It reads PDF, DOCX, ODT, HTML
-and plain text, and with ` + "`--dna`" + ` FASTA and FASTQ. Any of them may be inside gzip or zstd.`,
-		Flags: slices.Concat([]cli.Flag{
-			&cli.IntFlag{Name: "n", DefaultText: "3, or 21 with --dna", Action: tool.Between("n", 1, ngram.MaxN), Usage: "take runs of `N` characters, words or bases"},
-			&cli.BoolFlag{Name: "words", Usage: "take runs of words, which tell long documents apart far better"},
-			&cli.BoolFlag{Name: "dna", Usage: "take k-mers from FASTA or FASTQ"},
-			&cli.BoolFlag{Name: "plain", Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like"},
-			extract.EncodingFlag(),
-			extract.MergeFlag(),
-			extract.ExceptFlag(),
-			extract.LineFlag(),
-		}, extract.Flags()),
-		Sections: []tool.Section{{Title: "Documents", Text: `
-A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
-count; comments, deleted text, scripts and styles do not. A scan with no text, a locked file and a format that is not listed
-above are refused. An unsure guess at an encoding is said on stderr.
-
-Text is normalised by NFKC and case-folded, and only letters, marks and digits are kept. Runs of characters cross word
-breaks. In scripts that are written without spaces, each character is a word.
-
-Long documents in one language share most of their character trigrams, related or not. Compare those with ` + "`--words`."},
-			{Title: "DNA", Text: `
-A k-mer and its reverse complement are one item. None spans an N or two sequences. Comparisons gain the field ` + "`ani`."},
-			extract.Section},
-		Examples: []tool.Example{
-			{Purpose: "Compare two documents", Command: "trigram a.txt b.docx | jaccard"},
-			{Purpose: "Find the papers in a folder that share passages", Command: "trigram --words papers/ | jaccard --threshold 0.1"},
-			{Purpose: "Sketch a genome", Command: "trigram --dna ecoli.fna.gz | minhash -k 1000 --scheme fast -o ecoli.mp"},
-		},
-		Run: run,
+		About: "Writes one set for each file: every run of N characters, or of N words, in its text. It reads PDF, " +
+			"DOCX, ODT, HTML and plain text, and with `--dna` FASTA and FASTQ. Any of them may be compressed, " +
+			"or in a zip archive.",
+		Flags:    slices.Concat(flags(), extract.Flags()),
+		Sections: sections,
+		Examples: examples,
+		Run:      run,
 	}.Main()
 }
 
+func flags() []cli.Flag {
+	return []cli.Flag{
+		&cli.IntFlag{
+			Name: "n", DefaultText: "3, or 21 with --dna", Action: tool.Between("n", 1, ngram.MaxN),
+			Usage: "take runs of `N` characters, words or bases",
+		},
+		&cli.BoolFlag{Name: "words", Usage: "take runs of words, which tell long documents apart far better"},
+		&cli.BoolFlag{Name: "dna", Usage: "take k-mers from FASTA or FASTQ"},
+		&cli.IntFlag{
+			Name: "scaled", DefaultText: "1", Action: tool.Between("scaled", 1, 1e9),
+			Usage: "keep one item in `N`, chosen by its hash, for large inputs; scores become estimates",
+		},
+		&cli.IntFlag{
+			Name: "min-count", DefaultText: "1", Action: tool.AtLeast("min-count", 1),
+			Usage: "keep the items that occur at least `N` times, to drop sequencing errors",
+		},
+		&cli.BoolFlag{
+			Name:  "plain",
+			Usage: "take a text file as it stands, though it looks like HTML, RTF, FASTA or the like",
+		},
+		extract.EncodingFlag(),
+		extract.MergeFlag(),
+		extract.ExceptFlag(),
+		&cli.DurationFlag{
+			Name: "pdf-timeout", Value: document.DefaultPDFTimeout, Action: tool.NotNegative("pdf-timeout"),
+			Usage: "refuse a PDF that takes longer than `DURATION` to read; 0 sets no limit",
+		},
+		extract.LineFlag(),
+	}
+}
+
+func options(c *cli.Context) (ngram.Options, error) {
+	limits := extract.Limits(c)
+	o := ngram.Options{
+		N: c.Int("n"), Scaled: c.Int("scaled"), MinCount: c.Int("min-count"),
+		Encoding: c.String("encoding"), Plain: c.Bool("plain"),
+		MaxSize: limits.Size, MaxUnpacked: limits.Unpacked, MaxLine: limits.Piece, MaxDepth: limits.Depth,
+		PDFTimeout: cmp.Or(c.Duration("pdf-timeout"), -1),
+	}
+	if c.Bool("words") {
+		o.Unit = ngram.Word
+	} else if c.Bool("dna") {
+		o.Unit = ngram.DNA
+	}
+	_, err := extract.Encoding(c)
+	return o, cmp.Or(tool.Exclusive(c, "dna", "words"), tool.Exclusive(c, "dna", "plain"), err)
+}
+
 func run(c *cli.Context) error {
-	if err := tool.Exclusive(c, "dna", "words"); err != nil {
-		return err
-	}
-	if err := tool.Exclusive(c, "dna", "plain"); err != nil {
-		return err
-	}
-	encoding, err := extract.Encoding(c)
+	common, err := options(c)
 	if err != nil {
 		return err
 	}
-	unit, n, read := ngram.Char, 3, document.Text
-	if c.Bool("words") {
-		unit = ngram.Word
-	} else if c.Bool("dna") {
-		unit, n, read = ngram.DNA, 21, document.Sequences
+	if common.Unit == ngram.DNA {
 		hugepages.WidenPipe(os.Stdout)
 	}
-	if c.IsSet("n") {
-		n = c.Int("n")
+	var advised sync.Map
+	// forInput returns the options for one input.
+	forInput := func(in extract.Input) ngram.Options {
+		o := common
+		o.RefuseLaTeX, o.Warn = in.Convertible, in.Warn
+		o.Advise = func(advice string) {
+			if _, said := advised.LoadOrStore(advice, nil); !said {
+				tool.Advise(in.Name + " " + advice)
+			}
+		}
+		if in.Except { // an item need occur there only once
+			o.MinCount = 1
+		}
+		return o
 	}
-	var advice sync.Once
-	return extract.Run(c, func(in extract.Input) ([]record.Record, error) {
-		file, err := container.Open(in.File, extract.Limits(c))
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		grams, err := ngram.New(unit, n)
-		if err != nil {
-			return nil, err
-		}
-		text := counter{Writer: grams}
-		if unit != ngram.Char {
-			text.characters = enough
-		}
-		if err := read(&text, file, document.Options{Encoding: encoding, Plain: c.Bool("plain"), Warn: in.Warn}); err != nil {
-			return nil, err
-		}
-		r, err := grams.Record()
-		if unit == ngram.Char && n <= 3 && text.saturates(r.Size()) {
-			advice.Do(func() {
-				tool.Advise(in.Name + " is long, and long documents share most of their character trigrams, related or not: try --words")
-			})
+	read := func(in extract.Input) ([]record.Record, error) {
+		r, err := ngram.Read(in.File, forInput(in))
+		if in.Except && errors.Is(err, ngram.ErrNoneKept) {
+			return nil, nil
 		}
 		return []record.Record{r}, err
-	})
-}
-
-const enough = 1 << 18
-
-// A counter counts the characters that pass through it, until it has enough.
-type counter struct {
-	io.Writer
-	characters int
-}
-
-func (c *counter) Write(p []byte) (int, error) {
-	if c.characters < enough {
-		c.characters += utf8.RuneCount(p)
 	}
-	return c.Writer.Write(p)
-}
-
-// saturates reports whether the text is long, and has long since stopped giving new grams.
-func (c *counter) saturates(grams int) bool {
-	return grams > 0 && c.characters >= max(10_000, 3*grams)
+	if !c.Bool("merge") {
+		return extract.Run(c, read)
+	}
+	var all ngram.Merger
+	add := func(in extract.Input) error { return all.Add(in.File, forInput(in)) }
+	return extract.RunMerging(c, read, &extract.Merger{Add: add, Record: all.Record})
 }

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 	"unicode/utf8"
-
-	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 const (
@@ -23,11 +21,12 @@ type shortGrams struct {
 	shift    uint     // 64 less the bits of an index
 	size     int
 	kept     []rune
+	sieve    sieve // which takes no count
 }
 
-func newShortGrams(n int) *shortGrams {
+func newShortGrams(n int, s sieve) *shortGrams {
 	const bits = 13
-	return &shortGrams{n: n, table: make([]uint64, 1<<bits), shift: 64 - bits}
+	return &shortGrams{n: n, table: make([]uint64, 1<<bits), shift: 64 - bits, sieve: s}
 }
 
 func (g *shortGrams) add(folded []byte) error {
@@ -38,7 +37,8 @@ func (g *shortGrams) add(folded []byte) error {
 		window = window<<runeBits | uint64(r)
 	}
 	for _, r := range g.kept[filling:] {
-		if window = (window<<runeBits | uint64(r)) & mask; g.table[g.slot(window)] != window {
+		window = (window<<runeBits | uint64(r)) & mask
+		if g.table[g.slot(window)] != window {
 			g.insert(window)
 		}
 	}
@@ -58,7 +58,8 @@ func keep(kept []rune, folded []byte) []rune {
 			continue
 		}
 		r, size := utf8.DecodeRune(folded[i:])
-		if i += size; roleOf(r) != dropped {
+		i += size
+		if roleOf(r) != dropped {
 			kept[n] = r
 			n++
 		}
@@ -79,7 +80,8 @@ func (g *shortGrams) insert(gram uint64) {
 	}
 	g.table[i] = gram
 	// A sparse table repays its memory only in a long text.
-	if g.size++; 2*g.size > len(g.table) || 4*g.size > len(g.table) && g.count > 1<<16 {
+	g.size++
+	if 2*g.size > len(g.table) || 4*g.size > len(g.table) && g.count > 1<<16 {
 		old := g.table
 		g.table, g.shift, g.size = make([]uint64, 2*len(old)), g.shift-1, 0
 		for _, gram := range old {
@@ -90,29 +92,31 @@ func (g *shortGrams) insert(gram uint64) {
 	}
 }
 
-func (g *shortGrams) set() (*record.Set, error) {
+func (g *shortGrams) peak() int64 { return 16 * int64(len(g.table)) }
+
+func (g *shortGrams) finish() (tally, error) {
 	if g.size == 0 {
 		return nil, tooShort(g.count, g.n, "letters or digits")
 	}
 	grams := slices.DeleteFunc(g.table, func(gram uint64) bool { return gram == 0 })
 	slices.Sort(grams) // which is also the order of their UTF-8
-	var set record.SetBuilder
+	found := &items{sieve: g.sieve}
 	var item []byte
 	for _, gram := range grams {
 		item = item[:0]
 		for i := g.n - 1; i >= 0; i-- {
 			item = utf8.AppendRune(item, rune(gram>>(runeBits*i)&(1<<runeBits-1)))
 		}
-		set.Add(item)
+		found.add(item)
 	}
-	return set.Set(), nil
+	return found, nil
 }
 
 // runs holds grams of words, or of more characters than shortGrams takes.
 type runs struct {
 	n      int
 	words  bool
-	items  record.SetBuilder
+	items  *items
 	joined []byte        // the latest units, with a space before each if they are words
 	starts [MaxN + 1]int // where in joined unit i starts, at i modulo the length
 	count  int
@@ -141,7 +145,8 @@ func (g *runs) add(folded []byte) error {
 		}
 		folded = folded[size:]
 	}
-	if g.forget(); g.open && len(g.joined)-*g.start(g.count) > maxWord {
+	g.forget()
+	if g.open && len(g.joined)-*g.start(g.count) > maxWord {
 		return errors.New("it is not made of words: one is longer than 16 MB")
 	}
 	return nil
@@ -163,8 +168,9 @@ func (g *runs) end() {
 	if !g.open {
 		return
 	}
-	if g.open, g.count = false, g.count+1; g.count >= g.n {
-		g.items.Add(g.joined[*g.start(g.count - g.n):])
+	g.open, g.count = false, g.count+1
+	if g.count >= g.n {
+		g.items.add(g.joined[*g.start(g.count - g.n):])
 	}
 }
 
@@ -181,10 +187,13 @@ func (g *runs) forget() {
 	}
 }
 
-func (g *runs) set() (*record.Set, error) {
-	switch g.end(); {
+func (g *runs) peak() int64 { return g.items.peak() }
+
+func (g *runs) finish() (tally, error) {
+	g.end()
+	switch {
 	case g.count >= g.n:
-		return g.items.Set(), nil
+		return g.items, nil
 	case g.words:
 		return nil, tooShort(g.count, g.n, "words")
 	}

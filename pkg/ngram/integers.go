@@ -17,10 +17,11 @@ const (
 	minTidy    = 8 << 20 // integers held before repeats are first dropped
 )
 
-// integers is a set of millions of them. A hash table would miss the processor's
+// integers is a tally of millions of them. A hash table would miss the processor's
 // cache on every one; these are dealt into buckets by their top bits, and each
-// bucket is sorted while it fits in the cache.
+// bucket is sorted while it fits in the cache. A count is kept as so many copies.
 type integers struct {
+	sieve
 	width  int                       // bytes in an item
 	shift  uint                      // what leaves a bucket's number
 	open   [1 << bucketBits][]uint64 // each bucket's last block
@@ -31,9 +32,37 @@ type integers struct {
 	tidyAt int
 }
 
-func newIntegers(bits int) *integers {
-	return &integers{width: (bits + 7) / 8, shift: uint(max(bits-bucketBits, 0)), tidyAt: minTidy}
+func newIntegers(bits int, s sieve) *integers {
+	return &integers{sieve: s, width: (bits + 7) / 8, shift: uint(max(bits-bucketBits, 0)), tidyAt: minTidy}
 }
+
+// sample adds the values that pass the hash. It overwrites values.
+func (s *integers) sample(values []uint64) {
+	if s.samples() {
+		kept, ceiling := 0, s.ceiling
+		for _, v := range values {
+			if hashPiece(v) <= ceiling {
+				values[kept] = v
+				kept++
+			}
+		}
+		values = values[:kept]
+	}
+	s.add(values)
+}
+
+func (s *integers) absorb(other tally) {
+	o := other.(*integers)
+	for b := range o.open {
+		for _, block := range o.full[b] {
+			s.add(block)
+		}
+		s.add(o.open[b])
+	}
+}
+
+// peak allows for the blocks, the set as it grows, and the garbage between collections.
+func (s *integers) peak() int64 { return 22 * int64(s.held) }
 
 func (s *integers) add(values []uint64) {
 	shift := s.shift & 63
@@ -82,7 +111,7 @@ func (s *integers) tidy() {
 }
 
 // sorted sorts the buckets on every core, and yields the number of each in turn.
-// Its distinct integers then ascend through its full blocks.
+// Its integers then ascend through its full blocks, with no needless copy.
 func (s *integers) sorted(yield func(int) bool) {
 	sorters := make(chan *sorter, parallel.Workers())
 	for range cap(sorters) {
@@ -100,7 +129,7 @@ func (s *integers) sorted(yield func(int) bool) {
 			s.full[b], s.open[b] = append(s.full[b], s.open[b]), nil
 		}
 		worker := <-sorters
-		worker.sort(s.full[b], s.shift)
+		worker.sort(s.full[b], s.shift, s.least)
 		sorters <- worker
 		return b
 	})(yield)
@@ -110,10 +139,18 @@ func (s *integers) set() *record.Set {
 	var set record.SetBuilder
 	var item [8]byte
 	for b := range s.sorted {
+		var last uint64
+		copies := 0
 		for _, block := range s.full[b] {
 			for _, v := range block {
-				binary.BigEndian.PutUint64(item[:], v)
-				set.Add(item[8-s.width:])
+				if v != last {
+					last, copies = v, 0
+				}
+				copies++
+				if copies == s.least {
+					binary.BigEndian.PutUint64(item[:], v)
+					set.Add(item[8-s.width:])
+				}
 			}
 		}
 		s.full[b] = nil
@@ -130,9 +167,10 @@ type sorter struct {
 	low, high       [1 << maxDigit]uint32 // enough for a bucket of 32 GB
 }
 
-// sort rewrites blocks with their distinct values, which differ only in their low
-// bits. Two counting passes order them by so many of those that few ties are left.
-func (w *sorter) sort(blocks [][]uint64, lowBits uint) {
+// sort rewrites blocks with at most so many copies of each of their values, which
+// differ only in their low bits. Two counting passes order them by so many of those
+// that few ties are left.
+func (w *sorter) sort(blocks [][]uint64, lowBits uint, copies int) {
 	n := 0
 	for _, block := range blocks {
 		n += len(block)
@@ -152,7 +190,14 @@ func (w *sorter) sort(blocks [][]uint64, lowBits uint) {
 			slices.Sort(values[start : i+1])
 		}
 	}
-	values = slices.Compact(values)
+	kept := min(copies, n)
+	for _, v := range values[kept:] {
+		if v != values[kept-copies] {
+			values[kept] = v
+			kept++
+		}
+	}
+	values = values[:kept]
 	for i, block := range blocks {
 		n := copy(block[:blockSize], values)
 		blocks[i], values = block[:n], values[n:]

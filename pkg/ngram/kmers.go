@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-
-	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 // What a byte of a sequence is, where it is not a base from 0 to 3.
@@ -19,7 +17,8 @@ var codes = func() (table [256]uint8) {
 	for c := range table {
 		table[c] = foreign
 	}
-	for code, letters := range []string{"Aa", "Cc", "Gg", "TtUu", blank: " \t-.0123456789", ambiguous: "NnRrYyKkMmSsWwBbDdHhVvXx"} {
+	byCode := []string{"Aa", "Cc", "Gg", "TtUu", blank: " \t-.0123456789", ambiguous: "NnRrYyKkMmSsWwBbDdHhVvXx"}
+	for code, letters := range byCode {
 		for _, c := range []byte(letters) {
 			table[c] = uint8(code)
 		}
@@ -36,15 +35,16 @@ type kmers struct {
 	forward, reverse [2]uint64
 	short            *integers
 	batch            [256]uint64
-	long             record.SetBuilder
+	long             *items
+	found            bool // whether there has been a k-mer, kept or not
 	bytes            int64
 	others           [foreign + 1]int64 // how many of the bytes had each code above 3
 }
 
-func newKmers(k int) *kmers {
-	m := &kmers{k: k}
+func newKmers(k int, s sieve) *kmers {
+	m := &kmers{k: k, long: &items{sieve: s}}
 	if k <= 32 {
-		m.short = newIntegers(2 * k)
+		m.short = newIntegers(2*k, s)
 	}
 	return m
 }
@@ -59,11 +59,13 @@ func (m *kmers) add(sequence []byte) {
 		} else {
 			n = m.addLong(sequence)
 		}
+		m.found = m.found || m.run == m.k
 		if n == len(sequence) {
 			return
 		}
 		code := codes[sequence[n]]
-		if m.others[code]++; code != blank {
+		m.others[code]++
+		if code != blank {
 			m.breakRun()
 		}
 		sequence = sequence[n+1:]
@@ -74,7 +76,7 @@ func (m *kmers) add(sequence []byte) {
 func (m *kmers) addShort(sequence []byte) (n int) {
 	for more := true; more; {
 		rolled := m.roll(sequence[n:min(n+len(m.batch), len(sequence))])
-		m.short.add(m.batch[min(max(m.k-1-m.run, 0), rolled):rolled])
+		m.short.sample(m.batch[min(max(m.k-1-m.run, 0), rolled):rolled])
 		m.run, n, more = min(m.run+rolled, m.k), n+rolled, rolled == len(m.batch)
 	}
 	return n
@@ -105,7 +107,8 @@ func (m *kmers) addLong(sequence []byte) (n int) {
 		base := uint64(codes[sequence[n]])
 		f[1], f[0] = (f[1]<<2|f[0]>>62)&(4<<top-1), f[0]<<2|base
 		r[1], r[0] = r[1]>>2|(3^base)<<top, r[0]>>2|r[1]<<62
-		if m.run = min(m.run+1, m.k); m.run < m.k {
+		m.run = min(m.run+1, m.k)
+		if m.run < m.k {
 			continue
 		}
 		least := f
@@ -114,22 +117,25 @@ func (m *kmers) addLong(sequence []byte) (n int) {
 		}
 		binary.BigEndian.PutUint64(item[:], least[1])
 		binary.BigEndian.PutUint64(item[8:], least[0])
-		m.long.Add(item[16-(m.k+3)/4:])
+		m.long.add(item[16-(m.k+3)/4:])
 	}
 	return n
 }
 
-func (m *kmers) set() (*record.Set, error) {
+func (m *kmers) tally() tally {
+	if m.short != nil {
+		return m.short
+	}
+	return m.long
+}
+
+func (m *kmers) finish() (tally, error) {
 	// About a third of a protein's letters are no code for a base.
 	if letters := m.bytes - m.others[blank]; 10*m.others[foreign] > letters {
 		return nil, errors.New("its sequences are not DNA or RNA: they may be protein")
 	}
-	set := m.long.Set()
-	if m.short != nil {
-		set = m.short.set()
-	}
-	if set.Len() == 0 {
+	if !m.found {
 		return nil, fmt.Errorf("it is too short: no sequence has %d known bases in a row", m.k)
 	}
-	return set, nil
+	return m.tally(), nil
 }

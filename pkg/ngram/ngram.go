@@ -1,7 +1,7 @@
 // Package ngram turns text and DNA into sets of overlapping runs of characters,
-// words or bases.
+// words or bases. Read makes the record that the trigram command makes of a file.
 //
-// A set is a pure function of the input, the unit and n, however the input is cut
+// A set is a pure function of the input and the options, however the input is cut
 // into writes. Memory follows the size of the set, not that of the input.
 // docs/documents.md defines the items.
 package ngram
@@ -31,10 +31,13 @@ const (
 // A collector gathers the grams of what is written to it.
 type collector interface {
 	io.Writer
-	finish() (*record.Set, error)
+	finish() (tally, error)
+	peak() int64 // that of its tally
 }
 
-// A Builder makes the set of the n-grams of what is written to it.
+// A Builder makes the set of the n-grams of what is written to it, which must be bare
+// UTF-8 text, or FASTA or FASTQ. It undoes no compression, encoding or markup: an HTML
+// file's tags would count as words, with no error. For a file, use Read.
 type Builder struct {
 	grams  collector
 	recipe string
@@ -43,21 +46,32 @@ type Builder struct {
 
 // New returns a Builder of grams of n units, with n from 1 to MaxN.
 func New(unit Unit, n int) (*Builder, error) {
-	if n < 1 || n > MaxN {
-		return nil, fmt.Errorf("n is %d, not from 1 to %d", n, MaxN)
+	if err := check(unit, n); err != nil {
+		return nil, err
 	}
-	b := &Builder{recipe: fmt.Sprintf("trigram/1 %s n=%d", unit, n)}
+	return &Builder{grams: newCollector(unit, n, newSieve(1, 1)), recipe: recipe(unit, n)}, nil
+}
+
+func check(unit Unit, n int) error {
+	switch {
+	case n < 1 || n > MaxN:
+		return fmt.Errorf("n is %d, not from 1 to %d", n, MaxN)
+	case unit != Char && unit != Word && unit != DNA:
+		return fmt.Errorf("the unit is %q, not char, word or dna", unit)
+	}
+	return nil
+}
+
+func recipe(unit Unit, n int) string { return fmt.Sprintf("trigram/1 %s n=%d", unit, n) }
+
+func newCollector(unit Unit, n int, s sieve) collector {
 	switch {
 	case unit == DNA:
-		b.grams = &sequences{kmers: newKmers(n)}
-	case unit == Char && n <= maxPacked:
-		b.grams = &text{grams: newShortGrams(n)}
-	case unit == Char, unit == Word:
-		b.grams = &text{grams: &runs{n: n, words: unit == Word}}
-	default:
-		return nil, fmt.Errorf("the unit is %q, not char, word or dna", unit)
+		return &sequences{kmers: newKmers(n, s)}
+	case unit == Char && n <= maxPacked && s.least == 1:
+		return &text{grams: newShortGrams(n, s)}
 	}
-	return b, nil
+	return &text{grams: &runs{n: n, words: unit == Word, items: &items{sieve: s}}}
 }
 
 // Write adds to the input. After an error, the Builder gives only that error.
@@ -77,9 +91,10 @@ func (b *Builder) Record() (record.Record, error) {
 	if b.err != nil {
 		return record.Record{}, b.err
 	}
-	set, err := b.grams.finish()
-	if b.grams, b.err = nil, errors.New("the input has ended"); err != nil {
+	found, err := b.grams.finish()
+	b.grams, b.err = nil, errors.New("the input has ended")
+	if err != nil {
 		return record.Record{}, err
 	}
-	return record.Record{Recipe: b.recipe, Set: set}, nil
+	return record.Record{Recipe: b.recipe, Set: found.set()}, nil
 }

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/internal/base/fault"
 )
 
 // A part is a kind of line in FASTA or FASTQ.
@@ -67,13 +67,15 @@ func (s *sequences) read(text []byte) error {
 	case bases:
 		// Joining files that lack a last line end leaves a header in mid-line.
 		sequence, _, header := bytes.Cut(text, []byte{'>'})
-		if s.kmers.add(sequence); header && !s.fastq {
+		s.kmers.add(sequence)
+		if header && !s.fastq {
 			s.startRecord()
 		} else if s.fastq {
 			s.length += visible(text)
 		}
 	case quality:
-		if s.length -= visible(text); s.length < 0 {
+		s.length -= visible(text)
+		if s.length < 0 {
 			return fmt.Errorf("FASTQ record %d does not have one quality score for each base", s.records)
 		}
 	}
@@ -103,7 +105,8 @@ func (s *sequences) startLine(first byte) error {
 	case first == ';' || first == '#':
 		s.part = remark
 	case s.records == 0:
-		return errors.New("it is not FASTA or FASTQ, which start with > or @")
+		return fault.Unsupported(fault.WithHint(errors.New("it is not FASTA or FASTQ, which start with > or @"),
+			"for GenBank or EMBL, add --convert 'seqret -filter'"))
 	case first == '@':
 		return fmt.Errorf("FASTA record %d is followed by FASTQ: give the two as separate files", s.records)
 	}
@@ -117,7 +120,8 @@ func (s *sequences) startRecord() {
 }
 
 func (s *sequences) endLine() {
-	switch s.midLine = false; {
+	s.midLine = false
+	switch {
 	case s.part == remark && s.records > 0:
 		s.part = bases
 	case s.part == remark, s.part >= plus && s.length == 0:
@@ -127,12 +131,18 @@ func (s *sequences) endLine() {
 	}
 }
 
-func (s *sequences) finish() (*record.Set, error) {
-	switch s.endLine(); {
+// areReads tells a sequencer's output from a few sequences that are kept as FASTQ.
+func (s *sequences) areReads() bool { return s.fastq && s.records >= 10 }
+
+func (s *sequences) peak() int64 { return s.kmers.tally().peak() }
+
+func (s *sequences) finish() (tally, error) {
+	s.endLine()
+	switch {
 	case s.records == 0:
 		return nil, errors.New("it has no sequences")
 	case s.fastq && s.part != between:
 		return nil, fmt.Errorf("it is cut off in FASTQ record %d", s.records)
 	}
-	return s.kmers.set()
+	return s.kmers.finish()
 }

@@ -9,7 +9,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/read/fold"
-	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 const (
@@ -22,7 +21,8 @@ const (
 // A gramSet takes folded text, in pieces that end between code points.
 type gramSet interface {
 	add(folded []byte) error
-	set() (*record.Set, error)
+	finish() (tally, error)
+	peak() int64
 }
 
 // text folds what is written to it, and passes it on.
@@ -81,19 +81,22 @@ func (t *text) nextBreak(size, n int) int {
 		if i < 0 {
 			return size
 		}
-		if at += i + len(softHyphen); at < len(t.pending) && (t.pending[at] == '\n' || t.pending[at] == '\r') {
+		at += i + len(softHyphen)
+		if at < len(t.pending) && (t.pending[at] == '\n' || t.pending[at] == '\r') {
 			t.hyphenated = true
 			return at - (n - size)
 		}
 	}
 }
 
-func (t *text) finish() (*record.Set, error) {
+func (t *text) finish() (tally, error) {
 	if err := t.flush(len(t.pending)); err != nil {
 		return nil, err
 	}
-	return t.grams.set()
+	return t.grams.finish()
 }
+
+func (t *text) peak() int64 { return t.grams.peak() }
 
 func tooShort(have, n int, units string) error {
 	if have == 0 {
@@ -129,7 +132,8 @@ func roleOf(r rune) role {
 
 func findRole(r rune) role {
 	switch {
-	case !unicode.In(r, unicode.L, unicode.M, unicode.N) || fold.Invisible(r): // NFKC breaks up a long run of marks with an invisible one
+	// NFKC breaks up a long run of marks with an invisible one.
+	case !unicode.In(r, unicode.L, unicode.M, unicode.N) || fold.Invisible(r):
 		return dropped
 	case r == 'ー', r == '〆', unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Bopomofo, unicode.Yi,
 		unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tai_Le, unicode.New_Tai_Lue, unicode.Tai_Tham,

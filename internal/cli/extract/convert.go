@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -88,18 +87,7 @@ func (r reader) readOrConvert(s source, o *outcome) error {
 			return err
 		}
 	}
-	// What was said of a file as it stands does not hold for its conversion.
-	var warnings []string
-	var lock sync.Mutex
-	warn := func(message string) {
-		lock.Lock()
-		defer lock.Unlock()
-		warnings = append(warnings, message)
-	}
-	if err := r.readAsIs(s, Input{Convertible: true, warn: warn}, o); !fault.IsUnsupported(err) {
-		for _, message := range warnings {
-			tool.Warn(message)
-		}
+	if err := r.readAsIs(s, Input{Convertible: true}, o); !fault.IsUnsupported(err) {
 		return err
 	}
 	path, err := r.pathFor(s, o)
@@ -140,7 +128,8 @@ func (r reader) pathFor(s source, o *outcome) (string, error) {
 func (r reader) keep(content io.Reader, name string, o *outcome) (string, error) {
 	// The causes are not wrapped, lest they be taken for faults of the input's own path.
 	failed := func(err error) (string, error) {
-		return "", fault.WithHint(errors.New("no copy can be made for --convert: "+err.Error()), "set TMPDIR to a folder with room")
+		return "", fault.WithHint(errors.New("no copy can be made for --convert: "+err.Error()),
+			"set TMPDIR to a folder with room")
 	}
 	dir, done, err := atomicfile.Scratch()
 	if err != nil {
@@ -183,7 +172,7 @@ func (r reader) convert(s source, path string, o *outcome) error {
 	if err == nil {
 		o.hold(content.Close)
 		s.converted = true
-		err = r.readFile(s, Input{File: unpacked{content, identity{s.name, run.pipe}}, warn: tool.Warn}, o)
+		err = r.readFile(s, Input{File: unpacked{content, identity{s.name, run.pipe}}}, o)
 	}
 	if err == nil { // the converter may yet fail
 		_, err = io.Copy(io.Discard, content)

@@ -93,7 +93,7 @@ func orRecords(extract Func) Func {
 
 // from returns r without the items, which may leave its set empty.
 func (e excepted) from(r record.Record) (record.Record, error) {
-	if e.items == nil {
+	if e.recipe == "" {
 		return r, nil
 	}
 	if r.Set == nil || r.Recipe != e.recipe {

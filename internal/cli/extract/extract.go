@@ -33,16 +33,14 @@ type File interface {
 type Input struct {
 	Name string // its path as the user gave it, or "stdin"
 	File File   // open at its start
-	// Except says that its items are to be left out of the other inputs. Its set may be empty.
+	// Except says that its items are to be left out of the other inputs. It may give no record.
 	Except bool
 	// Convertible says that a refusal marked by fault.Unsupported sends it to --convert.
 	Convertible bool
-
-	warn func(message string)
 }
 
 // Warn prints a warning about the input.
-func (in Input) Warn(message string) { in.warn(in.Name + ": " + message) }
+func (in Input) Warn(message string) { tool.Warn(in.Name + ": " + message) }
 
 // A Func returns the records of one input, usually one. A record with no name
 // takes the input's; a name that starts with ':' is added to it, as in

@@ -13,7 +13,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -80,7 +79,7 @@ func (r reader) read(s source) (o outcome) {
 	case r.converter != nil && !s.converted:
 		o.err = r.readOrConvert(s, &o)
 	default:
-		o.err = r.readAsIs(s, Input{warn: tool.Warn}, &o)
+		o.err = r.readAsIs(s, Input{}, &o)
 	}
 	return o
 }
@@ -111,11 +110,11 @@ func (r reader) readFile(s source, in Input, o *outcome) (err error) {
 	if o.records, err = r.extract(in); err != nil {
 		return err
 	}
-	if len(o.records) == 0 && !r.merging {
+	if len(o.records) == 0 && !r.merging && !r.except {
 		return errors.New("nothing to extract")
 	}
 	for _, rec := range o.records {
-		if err := rec.Validate(); err != nil && !r.except {
+		if err := rec.Validate(); err != nil {
 			return err
 		}
 	}

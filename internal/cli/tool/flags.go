@@ -101,7 +101,7 @@ func explainFlag(err error) error {
 	switch {
 	case m == nil:
 		return Usagef("%w", err)
-	case m[3] == "parse error" && (m[2] == "wait" || m[2] == "timeout"):
+	case m[3] == "parse error" && (m[2] == "wait" || strings.HasSuffix(m[2], "timeout")):
 		m[3] = "expected a duration with its unit, such as 30s or 5m"
 	case m[3] == "parse error":
 		m[3] = "not a value that this option takes"

@@ -3,33 +3,40 @@
 package document
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
-	"github.com/espresso-psi/espresso/internal/read/markup"
 	"github.com/espresso-psi/espresso/internal/read/office"
 )
+
+var epub = container.Format{Name: "an EPUB book", Hint: "add --convert 'pandoc -f epub -t html {}'"}
 
 // Options say how to read a document.
 type Options struct {
 	Encoding charset.Encoding
 	// Plain takes any text as it stands, though it look like markup or DNA.
 	Plain bool
-	Warn  func(string)
+	// RefuseLaTeX is for a caller that can convert LaTeX, which is otherwise plain text.
+	RefuseLaTeX bool
+	// PDFTimeout is DefaultPDFTimeout if zero, and no limit if negative.
+	PDFTimeout time.Duration
+	// Warn hears why the text may be wrong. Advise hears of better options, in words
+	// that follow the file's name.
+	Warn, Advise func(string)
 }
 
 // Text writes the text of f to w, as UTF-8, in reading order.
 func Text(w io.Writer, f *container.File, o Options) error {
 	switch {
 	case f.Format == container.Unknown:
-		return fromText(w, f, o)
+		return markBinary(fromText(w, f, o))
 	case f.Format == container.PDF:
-		return fromPDF(w, f, o.Warn)
+		return fromPDF(w, f, o)
 	case f.Format != container.Zip:
 		return f.Refusal()
 	}
@@ -41,47 +48,31 @@ func Text(w io.Writer, f *container.File, o Options) error {
 		return fromDOCX(w, archive, o.Warn)
 	case archive.Format == office.ODT:
 		return fromODT(w, archive)
+	case archive.Has("META-INF/container.xml"):
+		return epub.Refusal()
 	}
 	return archive.Format.Refusal()
-}
-
-func fromText(w io.Writer, f *container.File, o Options) error {
-	decoded, err := charset.NewReader(f, charset.Options{Encoding: o.Encoding, Warn: o.Warn})
-	if err != nil {
-		return err
-	}
-	text := bufio.NewReaderSize(decoded, 16<<10)
-	head, err := text.Peek(4096)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	switch format := markup.Identify(head); {
-	case o.Plain, format == container.Unknown:
-		_, err = text.WriteTo(w)
-		return err
-	case format == markup.XML:
-		o.Warn("it is XML of a kind that this tool does not know, so only the text between its tags is read; --plain reads it all")
-		fallthrough
-	case format == markup.HTML, format == markup.XHTML:
-		return fromHTML(w, text, format, f.Limits.Piece)
-	case format == markup.Sequences:
-		return fault.WithHint(errors.New("it is FASTA or FASTQ, and any two sequences look alike as text"), "add --dna, or --plain to take it as text all the same")
-	default:
-		return format.Refusal()
-	}
 }
 
 // Sequences writes the FASTA or FASTQ in f to w. Their headers may be in any
 // encoding, and stay in it.
 func Sequences(w io.Writer, f *container.File, o Options) error {
 	if f.Format != container.Unknown {
-		return fault.WithHint(fmt.Errorf("it is %s, not FASTA or FASTQ", f.Format.Name), f.Format.Hint)
+		return fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, not FASTA or FASTQ", f.Format.Name), f.Format.Hint))
 	}
 	text, err := charset.NewReader(f, charset.Options{Encoding: o.Encoding, KeepBytes: true})
-	if err != nil {
-		return err
+	if err == nil {
+		err = relay(w, text)
 	}
-	return relay(w, text)
+	return markBinary(err)
+}
+
+// markBinary lets a converter try what is not text.
+func markBinary(err error) error {
+	if errors.Is(err, charset.ErrBinary) {
+		return fault.Unsupported(err)
+	}
+	return err
 }
 
 // relay is io.Copy with the writes in a goroutine of their own, so that unpacking

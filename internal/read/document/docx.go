@@ -40,6 +40,9 @@ type docx struct {
 	page
 	inText, hidden bool
 	foreign        bool
+	inProperties   bool // of a paragraph
+	// runsOn is set in a paragraph that ends no word: a drop cap, or one whose end is deleted.
+	runsOn bool
 	// A text box is saved twice, as a Choice and a Fallback. chosen holds, for each
 	// open AlternateContent, how many texts had been read when it opened.
 	texts  int
@@ -56,11 +59,20 @@ func (d *docx) visit(t *office.Token) error {
 			d.flow().write(t.Text)
 		}
 	case office.Close:
-		switch d.inText = false; string(t.Name) {
+		d.inText = false
+		switch string(t.Name) {
 		case "p":
-			d.endParagraph()
+			if d.runsOn && d.paragraphs == 1 {
+				d.paragraphs, d.runsOn = 0, false
+			} else {
+				d.endParagraph()
+			}
+		case "tc", "body", "footnote", "endnote", "hdr", "ftr":
+			if d.paragraphs == 0 {
+				d.body.take(&d.boxes)
+			}
 		case "r", "pPr":
-			d.hidden = false
+			d.hidden, d.inProperties = false, false
 		case "AlternateContent":
 			d.chosen = d.chosen[:max(len(d.chosen)-1, 0)]
 		}
@@ -86,7 +98,14 @@ func (d *docx) open(t *office.Token) error {
 		d.hidden = !slices.Contains([]string{"0", "false", "off"}, t.Attr("val"))
 	case "altChunk":
 		d.foreign = true
-	case "del", "moveFrom", "rPrChange", "rt", "tabs":
+	case "pPr":
+		d.inProperties = d.paragraphs == 1
+	case "framePr":
+		d.runsOn = d.runsOn || d.inProperties && slices.Contains([]string{"drop", "margin"}, t.Attr("dropCap"))
+	case "del", "moveFrom":
+		d.runsOn = d.runsOn || d.inProperties
+		return office.Skip
+	case "pPrChange", "rPrChange", "rt", "tabs":
 		return office.Skip
 	case "AlternateContent":
 		d.chosen = append(d.chosen, d.texts)

@@ -1,7 +1,9 @@
 package document
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"golang.org/x/net/html"
@@ -13,7 +15,7 @@ import (
 
 // fromHTML reads the text that a browser would show in the page. It builds no
 // tree, so a page of any length or depth streams through.
-func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64) error {
+func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64, warn func(string)) error {
 	z := html.NewTokenizer(r)
 	z.SetMaxBuf(int(min(maxPiece, 1<<30)))
 	z.AllowCDATA(format != markup.HTML)
@@ -27,10 +29,16 @@ func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64)
 			if !errors.Is(z.Err(), io.EOF) {
 				return z.Err()
 			}
+			if p.unseen > 0 && p.dropped > 0 {
+				warn(fmt.Sprintf("a <%v> in it never ends, and all that follows is left out; "+
+					"if it is not HTML, add --plain", p.hiding))
+			}
 			return p.close()
 		case html.TextToken:
 			if p.unseen == 0 {
 				p.write(z.Text())
+			} else {
+				p.dropped += len(bytes.TrimSpace(z.Raw()))
 			}
 		case html.StartTagToken, html.EndTagToken, html.SelfClosingTagToken:
 			// XHTML, often served as HTML, has <title/> and <script/> with no end tag.
@@ -49,15 +57,17 @@ type webPage struct {
 	xml bool
 	// While in an element that is not shown, hiding is that element and unseen is
 	// how many like it are open.
-	hiding atom.Atom
-	unseen int
+	hiding  atom.Atom
+	unseen  int
+	dropped int // bytes of text in that element
 }
 
 func (p *webPage) tag(kind html.TokenType, name []byte) {
 	element := atom.Lookup(name)
 	if p.unseen > 0 {
 		switch {
-		case p.hiding == atom.Rt && (element == atom.Ruby || element == atom.Rb), p.hiding == atom.Rp && (element == atom.Ruby || element == atom.Rt):
+		case p.hiding == atom.Rt && (element == atom.Ruby || element == atom.Rb),
+			p.hiding == atom.Rp && (element == atom.Ruby || element == atom.Rt):
 			p.unseen = 0 // their end tags may be left out
 		case element == p.hiding && kind == html.StartTagToken:
 			p.unseen++
@@ -75,13 +85,14 @@ func (p *webPage) tag(kind html.TokenType, name []byte) {
 		if p.xml && element != atom.Script && element != atom.Style {
 			p.gap()
 		} else if kind == html.StartTagToken {
-			p.hiding, p.unseen = element, 1
+			p.hiding, p.unseen, p.dropped = element, 1, 0
 		}
 	case atom.Br:
 		p.lineBreak()
-	case atom.A, atom.Abbr, atom.Acronym, atom.B, atom.Bdi, atom.Bdo, atom.Big, atom.Cite, atom.Code, atom.Data, atom.Del, atom.Dfn, atom.Em,
-		atom.Font, atom.I, atom.Ins, atom.Kbd, atom.Mark, atom.Nobr, atom.Q, atom.Rb, atom.Ruby, atom.S, atom.Samp, atom.Small, atom.Span,
-		atom.Strike, atom.Strong, atom.Sub, atom.Sup, atom.Time, atom.Tt, atom.U, atom.Var, atom.Wbr:
+	case atom.A, atom.Abbr, atom.Acronym, atom.B, atom.Bdi, atom.Bdo, atom.Big, atom.Cite, atom.Code,
+		atom.Data, atom.Del, atom.Dfn, atom.Em, atom.Font, atom.I, atom.Ins, atom.Kbd, atom.Mark, atom.Nobr, atom.Q,
+		atom.Rb, atom.Ruby, atom.S, atom.Samp, atom.Small, atom.Span, atom.Strike, atom.Strong, atom.Sub, atom.Sup,
+		atom.Time, atom.Tt, atom.U, atom.Var, atom.Wbr:
 		// These may start or end within a word.
 	default:
 		p.gap()

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -14,23 +15,21 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/margin"
+	"github.com/espresso-psi/espresso/internal/read/pdfengine"
 )
+
+// DefaultPDFTimeout is enough for many thousands of pages.
+const DefaultPDFTimeout = 2 * time.Minute
 
 const (
 	// The memory in which the engine unpacks one document.
 	defaultPDFMemory, leastPDFMemory, mostPDFMemory = 256 << 20, 64 << 20, 4 << 30
-	// stampSize is more text than a scanner's or a library's stamp on a page has.
-	stampSize = 200
 
 	ocrHint = "give it text by OCR: add --convert 'ocrmypdf --force-ocr {} -'"
 )
 
-type pdfPage struct {
-	text    string
-	scanned bool // it is a picture, with no more text than a stamp
-}
-
-func fromPDF(w io.Writer, f *container.File, warn func(string)) error {
+func fromPDF(w io.Writer, f *container.File, o Options) error {
 	file, err := f.Whole()
 	if err != nil {
 		return err
@@ -43,12 +42,15 @@ func fromPDF(w io.Writer, f *container.File, warn func(string)) error {
 	stamps := map[string]bool{}
 	text := flow{out: w}
 	memory := min(max(cmp.Or(f.Limits.Unpacked, defaultPDFMemory), leastPDFMemory), mostPDFMemory)
-	err = readPages(file, memory, func(p pdfPage) error {
-		if pages++; p.scanned {
+	limits := pdfengine.Limits{Memory: memory, Time: cmp.Or(o.PDFTimeout, DefaultPDFTimeout)}
+	var lineNumbers margin.Stripper
+	err = pdfengine.Read(file, limits, func(p pdfengine.Page) error {
+		pages++
+		if p.Scanned {
 			scanned++
-			stamps[strings.Join(strings.FieldsFunc(p.text, func(r rune) bool { return !unicode.IsLetter(r) }), "")] = true
+			stamps[strings.Join(strings.FieldsFunc(p.Text, func(r rune) bool { return !unicode.IsLetter(r) }), "")] = true
 		}
-		mended := mend(p.text)
+		mended := mend(lineNumbers.Strip(p.Page))
 		for _, r := range mended {
 			if unicode.IsLetter(r) || unicode.IsNumber(r) {
 				readable++
@@ -71,9 +73,10 @@ func fromPDF(w io.Writer, f *container.File, warn func(string)) error {
 	case scanned == pages && pages > 1 && len(stamps) == 1:
 		return needsOCR("the PDF has no text but the same stamp on every page: it may be a scan")
 	case 10*unreadable > readable:
-		warn("some of its fonts do not say which letters they show, and their text is left out")
+		o.Warn("some of its fonts do not say which letters they show, and their text is left out")
 	case 4*scanned > pages:
-		warn(fmt.Sprintf("%d of its %d pages are pictures with little or no text: if they are scans, it needs OCR", scanned, pages))
+		o.Warn(fmt.Sprintf("%d of its %d pages are pictures with little or no text: if they are scans, it needs OCR",
+			scanned, pages))
 	}
 	return text.close()
 }
@@ -102,7 +105,7 @@ func mend(text string) string {
 		r, size := utf8.DecodeRuneInString(text)
 		text = text[size:]
 		switch {
-		case r == '\x02', r == '\ufffe':
+		case r == margin.Hyphen, r == '\ufffe':
 			if len(strings.TrimSpace(text)) == 0 { // at the foot of a page
 				return out.String() + "-"
 			}

@@ -32,7 +32,7 @@ func Identify(head []byte) container.Format {
 	case strings.HasPrefix(text, "-----begin pgp message"), strings.HasPrefix(text, "-----begin age encrypted"):
 		return container.Format{Name: "an encrypted message", Hint: "decrypt it first"}
 	case isMIME(lines):
-		return container.Format{Name: "a MIME message (.eml or .mht) with encoded parts", Hint: "save it as HTML, PDF or plain text"}
+		return MIME
 	case isSequences(lines):
 		return Sequences
 	}
@@ -51,8 +51,9 @@ func Identify(head []byte) container.Format {
 	return container.Unknown
 }
 
-const htmlTags = " html head body title meta link script style base div p span a b i u em strong br hr h1 h2 h3 h4 h5 h6 table tr td ul ol li dl pre" +
-	" font center img form iframe frameset article section header footer main nav aside blockquote figure noscript "
+const htmlTags = " html head body title meta link script style base div p span a b i u em strong br hr" +
+	" h1 h2 h3 h4 h5 h6 table tr td ul ol li dl pre font center img form iframe frameset" +
+	" article section header footer main nav aside blockquote figure noscript "
 
 // byRoot goes by the first element, if nothing but a prologue comes before it.
 func byRoot(text string) container.Format {
@@ -85,24 +86,6 @@ func byRoot(text string) container.Format {
 		return HTML
 	}
 	return container.Unknown
-}
-
-// isMIME reports whether lines start with mail headers, and say that the body is
-// not as it reads.
-func isMIME(lines []string) bool {
-	if len(lines) == 0 {
-		return false
-	}
-	first, _, _ := strings.Cut(lines[0], " ")
-	if !strings.HasSuffix(first, ":") && first != "from" {
-		return false
-	}
-	return slices.ContainsFunc(lines, func(line string) bool {
-		name, value, _ := strings.Cut(line, ":")
-		value = strings.TrimSpace(value)
-		return name == "content-type" && strings.HasPrefix(value, "multipart/") ||
-			name == "content-transfer-encoding" && (value == "base64" || value == "quoted-printable")
-	})
 }
 
 // isSequences tells FASTA and FASTQ from a quoted letter or a list of handles by

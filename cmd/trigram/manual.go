@@ -1,0 +1,47 @@
+package main
+
+import (
+	"github.com/espresso-psi/espresso/internal/cli/extract"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
+)
+
+var sections = []tool.Section{
+	{Title: "Documents", Text: `
+A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
+count; comments, deleted text, scripts, styles and line numbers in a PDF's margin do not. A scan with no text, a locked
+file and a format that is not listed above are refused. An unsure guess at an encoding is said on stderr. LaTeX is
+plain text, unless ` + "`--convert`" + ` is given: then it goes to the converter.
+
+Text is normalised by NFKC and case-folded, and only letters, marks and digits are kept. Runs of characters cross word
+breaks. In scripts that are written without spaces, each character is a word.
+
+Long documents in one language share most of their character trigrams, related or not. Compare those with
+` + "`--words`."},
+	{Title: "DNA", Text: `
+A k-mer is a run of k bases. It and its reverse complement are one item, and none spans an N or two sequences.
+Comparisons gain the field ` + "`ani`" + `, an estimate of the share of bases that two genomes have alike.
+
+Each error in sequencing reads adds k-mers that occur once, and ` + "`--min-count 2`" + ` drops them. With
+` + "`--merge`" + `, the count is over all the files. Reads made so can be compared with a genome made without it.`},
+	{Title: "Large inputs", Text: `
+A set takes about 22 bytes of memory for each k-mer. ` + "`--scaled 1000`" + ` keeps one item in a thousand, and the
+same ones in every file, so that scores can be estimated from them. Both sides must give the same number.`},
+	extract.Section,
+}
+
+var examples = []tool.Example{
+	{Purpose: "Compare two documents", Command: "trigram a.txt b.docx | jaccard"},
+	{
+		Purpose: "Find the papers in a folder that share passages",
+		Command: "trigram --words papers/ | jaccard --threshold 0.1",
+	},
+	{
+		Purpose: "Do the same for an archive, apart from the template's text",
+		Command: "trigram --words --except template.pdf papers.zip | jaccard --threshold 0.1",
+	},
+	{Purpose: "Sketch a genome", Command: "trigram --dna ecoli.fna.gz | minhash -k 1000 --scheme fast -o ecoli.mp"},
+	{
+		Purpose: "Make one sampled set of a pair of read files",
+		Command: "trigram --dna --scaled 1000 --min-count 2 --merge reads_1.fq.gz reads_2.fq.gz -o reads.mp",
+	},
+}

@@ -1,0 +1,96 @@
+package document
+
+import (
+	"bufio"
+	"errors"
+	"io"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/read/charset"
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/markup"
+)
+
+const (
+	headSize = 4 << 10
+	// longHeadSize reaches past the badges at the top of a README, and a preamble's comments.
+	longHeadSize = 32 << 10
+
+	latexFlag = "--convert 'pandoc -f latex -t html {}'"
+)
+
+// fromText reads the formats that are made of text.
+func fromText(w io.Writer, f *container.File, o Options) error {
+	// A doubt about the encoding is moot for a file that is refused, and then converted.
+	var doubts []string
+	decoded, err := charset.NewReader(f, charset.Options{
+		Encoding: o.Encoding, Warn: func(doubt string) { doubts = append(doubts, doubt) },
+	})
+	if err != nil {
+		return err
+	}
+	text := bufio.NewReaderSize(decoded, longHeadSize)
+	if o.Plain {
+		_, err = text.WriteTo(w)
+	} else {
+		err = fromMarkup(w, text, f.Limits.Piece, o)
+	}
+	if !fault.IsUnsupported(err) {
+		for _, doubt := range doubts {
+			o.Warn(doubt)
+		}
+	}
+	return err
+}
+
+func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) error {
+	long, err := text.Peek(longHeadSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	head := long[:min(len(long), headSize)]
+	switch format := markup.Identify(head); {
+	case format == markup.HTML && markup.IsMarkdown(long):
+	case format == markup.XML:
+		o.Warn("it is XML of a kind that this tool does not know, so only the text between its tags is read; " +
+			"--plain reads it all")
+		fallthrough
+	case format == markup.HTML, format == markup.XHTML:
+		return fromHTML(w, text, format, maxPiece, o.Warn)
+	case format == markup.Sequences:
+		return fault.WithHint(errors.New("it is FASTA or FASTQ, and any two sequences look alike as text"),
+			"add --dna, or --plain to take it as text all the same")
+	case format != container.Unknown:
+		return format.Refusal()
+	case markup.IsMail(head):
+		return fromMail(w, text)
+	case markup.IsLaTeX(long):
+		if o.RefuseLaTeX {
+			return container.Format{Name: "LaTeX", Hint: "add " + latexFlag}.Refusal()
+		}
+		o.Advise("is LaTeX, whose commands count as text: to leave them out, add " + latexFlag)
+	}
+	_, err = text.WriteTo(w)
+	return err
+}
+
+// fromMail reads a message or a mailbox as plain text, unless some part of it is encoded.
+// That may come after any length of headers, or of other messages.
+func fromMail(w io.Writer, text *bufio.Reader) error {
+	var mail markup.MailWatch
+	for {
+		line, err := text.ReadSlice('\n')
+		if mail.Encodes(line) {
+			return markup.MIME.Refusal()
+		}
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+	}
+}

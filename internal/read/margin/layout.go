@@ -1,0 +1,168 @@
+package margin
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"unicode"
+)
+
+// Distances are in heights of the type at hand.
+const (
+	sameRow   = 0.5  // between the middles of two words of a line, at most
+	wordSpace = 0.45 // between two words of a line, as a rule; a line number stands further off
+	cellGap   = 1.5  // between two words of a line, at most; the cells of a table lie further apart
+	flush     = 0.25 // between the aligned edges of a column, at most
+)
+
+// A word is a run of digits, or of other characters that are not white space.
+type word struct {
+	Box
+	first, last rune
+	// A number has its value, its length, and how many digits come before it on the page.
+	value, digits, firstDigit int
+}
+
+// follows reports whether w goes on from the box before it, at no more than a distance.
+func (w word) follows(b Box, distance float64) bool {
+	h := max(w.height(), b.height())
+	return math.Abs(w.middle()-b.middle()) < sameRow*h && w.Left-b.Right < distance*h && b.Left-w.Right < distance*h
+}
+
+// words returns the level words within the page's bounds, and how many digits lie there.
+func (p Page) words() (words []word, digits int) {
+	text := p.Characters()
+	for start, end := 0, 0; start < len(text); start = end {
+		end = start + 1
+		if unicode.IsSpace(text[start]) {
+			continue
+		}
+		w := word{Box: p.Place(start), first: text[start], last: text[start]}
+		if isDigit(w.first) {
+			if w.overlaps(p.Bounds) {
+				w.value, w.digits, w.firstDigit = int(w.first-'0'), 1, digits
+				words = appendDigit(words, w, start > 0 && isDigit(text[start-1]))
+				digits++
+			}
+			continue
+		}
+		for end < len(text) && !isDigit(text[end]) && !unicode.IsSpace(text[end]) && text[end-1] != Hyphen {
+			end++
+		}
+		last := w.Box
+		if end > start+1 {
+			w.last, last = text[end-1], p.Place(end-1)
+		}
+		// A stamp that runs up the margin is no part of any line.
+		if level := math.Abs(last.middle()-w.middle()) < max(w.height(), last.height()); level && w.overlaps(p.Bounds) {
+			w.Box = w.union(last)
+			words = append(words, w)
+		}
+	}
+	return words, digits
+}
+
+// appendDigit adds a digit to the last number, if it is next to it in text and place.
+func appendDigit(words []word, digit word, afterDigit bool) []word {
+	const longest = 9 // digits whose value is kept
+	if n := len(words) - 1; afterDigit && n >= 0 && words[n].digits > 0 && digit.follows(words[n].Box, wordSpace) {
+		w := &words[n]
+		w.Box, w.last, w.digits = w.union(digit.Box), digit.last, w.digits+1
+		if w.digits <= longest {
+			w.value = 10*w.value + digit.value
+		}
+		return words
+	}
+	return append(words, digit)
+}
+
+// A column is aligned numbers that rise in equal steps down the page, and may start again.
+type column struct {
+	Box
+	numbers []word
+	step    int // 0 for a single number
+}
+
+func (c column) size() float64 { return c.numbers[0].height() }
+func (c column) last() word    { return c.numbers[len(c.numbers)-1] }
+
+func aligned(a, b word) bool {
+	near := func(x, y float64) bool { return math.Abs(x-y) < flush*a.height() }
+	return near(a.height(), b.height()) && (near(a.Left, b.Left) || near(a.Right, b.Right) || near(a.centre(), b.centre()))
+}
+
+// takes reports whether n is the next number of the column.
+func (c column) takes(n word) bool {
+	last := c.last()
+	switch rise := n.value - last.value; {
+	case !aligned(last, n) || last.middle()-n.middle() < sameRow*n.height():
+		return false
+	case c.step == 0:
+		return slices.Contains(steps, rise)
+	default:
+		return rise == c.step || n.value == c.step && rise < 0
+	}
+}
+
+// A line is words that follow one another closely: a line of one column of text, or of
+// one cell of a table.
+type line struct {
+	Box
+	first, last rune
+}
+
+// arrange sorts words into columns of numbers that stand apart, and lines of the rest.
+func arrange(words []word) (columns []column, lines []line) {
+	var apart []word
+	for i, w := range words {
+		near := func(j int) bool { return 0 <= j && j < len(words) && w.follows(words[j].Box, wordSpace) }
+		// A number in a narrow gutter may be printed over the text, but is not drawn with it.
+		if w.digits > 0 && !near(i-1) && !near(i+1) {
+			apart = append(apart, w)
+		}
+	}
+	slices.SortStableFunc(apart, func(a, b word) int { return cmp.Compare(b.middle(), a.middle()) })
+	for _, n := range apart {
+		if i := slices.IndexFunc(columns, func(c column) bool { return c.takes(n) }); i < 0 {
+			columns = append(columns, column{Box: n.Box, numbers: []word{n}})
+		} else {
+			c := &columns[i]
+			c.Box, c.step, c.numbers = c.union(n.Box), cmp.Or(c.step, n.value-c.last().value), append(c.numbers, n)
+		}
+	}
+	inColumn := map[int]bool{}
+	for _, c := range columns {
+		for _, n := range c.numbers {
+			inColumn[n.firstDigit] = len(c.numbers) > 1
+		}
+	}
+	for _, w := range words {
+		switch n := len(lines) - 1; {
+		case w.digits > 0 && inColumn[w.firstDigit]:
+		case n >= 0 && w.follows(lines[n].Box, cellGap):
+			lines[n].Box, lines[n].last = lines[n].union(w.Box), w.last
+		default:
+			lines = append(lines, line{w.Box, w.first, w.last})
+		}
+	}
+	slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(b.middle(), a.middle()) })
+	return columns, lines
+}
+
+// beside returns, from the top down, the nearest line at each height on one side of the
+// column: to its right for +1, to its left for -1.
+func (c column) beside(lines []line, side float64) (nearest []line) {
+	for _, l := range lines {
+		offset := side * (l.centre() - c.centre())
+		if offset <= 0 || l.middle() > c.Top || l.middle() < c.Bottom {
+			continue
+		}
+		switch n := len(nearest) - 1; {
+		case n < 0 || nearest[n].middle()-l.middle() > sameRow*max(l.height(), nearest[n].height()):
+			nearest = append(nearest, l)
+		case offset < side*(nearest[n].centre()-c.centre()):
+			nearest[n] = l
+		}
+	}
+	return nearest
+}

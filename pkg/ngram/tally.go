@@ -1,0 +1,105 @@
+package ngram
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+// A sieve says which items a set keeps.
+type sieve struct {
+	ceiling uint64 // the greatest hash of one
+	least   int    // how many times it must occur, from 1
+}
+
+func newSieve(scaled, minCount int) sieve {
+	return sieve{ceiling: math.MaxUint64 / uint64(max(scaled, 1)), least: max(minCount, 1)}
+}
+
+func (s sieve) samples() bool { return s.ceiling < math.MaxUint64 }
+
+// hash is part of every scaled recipe, and docs/documents.md defines it. It shares no
+// seed with a sketch, so a sketch of a sample is as good as any other.
+func hash(item []byte) (h uint64) {
+	for ; len(item) > 8; item = item[8:] {
+		h = hashPiece(h ^ binary.BigEndian.Uint64(item))
+	}
+	var last uint64
+	for _, b := range item {
+		last = last<<8 | uint64(b)
+	}
+	return hashPiece(h ^ last)
+}
+
+// hashPiece is hash for an item of at most eight bytes.
+func hashPiece(piece uint64) uint64 {
+	s := splitmix.Stream(piece)
+	return s.Next()
+}
+
+// A tally holds the items that pass a sieve's hash, and counts each as far as the
+// sieve needs.
+type tally interface {
+	// absorb adds another tally of the same type and sieve, which is spent.
+	absorb(tally)
+	// set returns the items that occur often enough. The tally is spent.
+	set() *record.Set
+	// peak is about how many bytes will be in use by the time that set returns.
+	peak() int64
+}
+
+// items is a tally of any byte strings.
+type items struct {
+	sieve
+	distinct record.SetBuilder // if once is enough
+	counts   map[string]*int   // otherwise
+	size     int64             // as peak returns it, were there no repeats in distinct
+}
+
+func (t *items) add(item []byte) {
+	if !t.samples() || hash(item) <= t.ceiling {
+		t.count(item, 1)
+	}
+}
+
+func (t *items) count(item []byte, times int) {
+	if t.least == 1 {
+		t.distinct.Add(item)
+		t.size += int64(2*len(item) + 24)
+		return
+	}
+	count := t.counts[string(item)]
+	if count == nil {
+		if t.counts == nil {
+			t.counts = map[string]*int{}
+		}
+		count = new(int)
+		t.counts[string(item)] = count
+		t.size += int64(2*len(item) + 100)
+	}
+	*count += times
+}
+
+func (t *items) absorb(other tally) {
+	o := other.(*items)
+	for item := range o.distinct.Set().All() {
+		t.count(item, 1)
+	}
+	for item, count := range o.counts {
+		t.count([]byte(item), *count)
+	}
+}
+
+func (t *items) set() *record.Set {
+	for item, count := range t.counts {
+		if *count >= t.least {
+			t.distinct.Add([]byte(item))
+		}
+	}
+	t.counts = nil
+	return t.distinct.Set()
+}
+
+func (t *items) peak() int64 { return t.size }

@@ -1,0 +1,43 @@
+package ngram
+
+import (
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/espresso-psi/espresso/internal/base/sysmemory"
+)
+
+// A watcher passes an input on to its collector, and notes what calls for advice.
+type watcher struct {
+	options    Options
+	grams      collector
+	characters int // counted only for short grams of characters, and only up to a point
+	memory     memoryWatch
+}
+
+func (w *watcher) Write(p []byte) (int, error) {
+	const enough = 1 << 18
+	if w.options.Unit == Char && w.options.N <= 3 && w.characters < enough {
+		w.characters += utf8.RuneCount(p)
+	}
+	w.memory.check(w.grams.peak(), w.options)
+	return w.grams.Write(p)
+}
+
+// saturates reports whether the text is long, and has long since stopped giving new grams.
+func (w *watcher) saturates(grams int) bool { return w.characters >= max(10_000, 3*grams) }
+
+// A memoryWatch warns once of a set that will take a gigabyte, or half of the memory
+// that there is. The system would end the process with no word of why.
+type memoryWatch struct{ warned bool }
+
+func (m *memoryWatch) check(peak int64, o Options) {
+	const small, large = 64 << 20, 1 << 30
+	if m.warned || peak < small || peak < min(large, sysmemory.Limit()/2) {
+		return
+	}
+	m.warned = true
+	scaled := max(1000, 10*o.Scaled)
+	o.Warn(fmt.Sprintf("the set may take over %d MB of memory: add --scaled %d to keep one item in %[2]d",
+		peak>>20, scaled))
+}
