@@ -141,7 +141,8 @@ func canHave(f field, r *row, rule similarity.Rule) bool {
 	case "distance":
 		return isVector(r)
 	case "note":
-		return r.Overlap.Known
+		isSketch := r.Method == similarity.MinHash || r.Method == similarity.Blind
+		return r.Overlap.Known || isSketch && (r.IntersectionHigh.Known || r.ANIHigh.Known)
 	case "rotation":
 		return isVector(r) && rule.Rotations > 0
 	case "match":
@@ -156,9 +157,7 @@ func canHave(f field, r *row, rule similarity.Rule) bool {
 // defaultFields returns the columns for rows like r. They must not depend on which
 // pair comes first.
 func defaultFields(r *row, rule similarity.Rule) []field {
-	return slices.DeleteFunc(slices.Clone(fields), func(f field) bool {
-		return !canHave(f, r, rule) || f.name == "note" && !isVector(r)
-	})
+	return slices.DeleteFunc(slices.Clone(fields), func(f field) bool { return !canHave(f, r, rule) })
 }
 
 // formHas reports whether any comparison of records of the form can give the figure.

@@ -72,9 +72,9 @@ func TestColumnsDoNotDependOnTheFirstPair(t *testing.T) {
 		score similarity.Score
 		want  string
 	}{
-		{dna, dna.Sketches(7, 100, 50, 50), sets + " ani" + bounds + ani},
-		{dna, dna.Sketches(70, 100, 50, 50), sets + " ani" + bounds + ani},
-		{dna, dna.Sketches(7, 100, 0, 0), "a b method jaccard low high ani ani_low ani_high"},
+		{dna, dna.Sketches(7, 100, 50, 50), sets + " ani note" + bounds + ani},
+		{dna, dna.Sketches(70, 100, 50, 50), sets + " ani note" + bounds + ani},
+		{dna, dna.Sketches(7, 100, 0, 0), "a b method jaccard low high ani note ani_low ani_high"},
 		{dna, dna.Sets(1, 2, 2), "a b method jaccard intersection size_a size_b a_in_b b_in_a ani ani_containment"},
 		{plain, plain.Noisy(-1, 3, 9, 9), sets + bounds},
 		{
