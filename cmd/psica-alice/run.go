@@ -2,10 +2,10 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -21,7 +21,6 @@ import (
 	"github.com/espresso-psi/espresso/internal/link/transport"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/record"
-	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // A call is one run of the tool.
@@ -38,11 +37,13 @@ func run(ctx *cli.Context) (err error) {
 	if err := cmp.Or(c.checkFlags(), c.readOperands()); err != nil {
 		return err
 	}
-	if c.client.Wait, c.client.Timeout = c.Duration("wait"), c.Duration("timeout"); !c.IsSet("timeout") && !c.IsSet("finish") {
+	c.client.Wait, c.client.Timeout, c.client.Warn = c.Duration("wait"), c.Duration("timeout"), tool.Warn
+	if !c.IsSet("timeout") && !c.IsSet("finish") {
 		c.client.Timeout = transport.DefaultTimeout
 	}
 	if c.IsSet("key") {
-		if c.client.Identity, c.client.Peers, err = pinnedtls.Load(c.String("key"), c.String("peer")); err != nil {
+		user := pinnedtls.User{Passphrase: tool.AskPassphrase, Warn: tool.Warn}
+		if c.client.Identity, c.client.Peers, err = user.Load(c.String("key"), c.String("peer")); err != nil {
 			return err
 		}
 	}
@@ -55,12 +56,13 @@ func run(ctx *cli.Context) (err error) {
 func (c *call) checkFlags() error {
 	err := cmp.Or(
 		tool.Exclusive(c.Context, "pad", "blind-sketch", "sample"),
+		tool.Exclusive(c.Context, "sealed", "items", "blind-sketch", "sample"),
 		tool.Needs(c.Context, "key", "peer"),
 		tool.Needs(c.Context, "peer", "key"),
 	)
 	notWith := map[string][]string{
 		"exec":    {"request", "finish", "key", "wait"},
-		"request": {"finish", "key", "wait", "blind-sketch", "threshold", "top", "fields", "format", "no-header", "plot"},
+		"request": {"finish", "key", "wait", "blind-sketch", "threshold", "top", "by", "matches", "fields", "format", "no-header", "plot"},
 		"finish":  {"key", "wait", "blind-sketch", "pad", "sample", "seed", "rotations"},
 	}
 	for _, mode := range []string{"exec", "request", "finish"} {
@@ -83,12 +85,14 @@ func (c *call) readOperands() error {
 		c.addresses, operands = strings.Split(operands[0], ","), operands[1:]
 		for _, address := range c.addresses {
 			if err := transport.CheckAddress(address); err != nil {
-				return fault.WithHint(err, "Bob's address comes first: psica-alice HOST:PORT [FILE], such as 127.0.0.1:7000 or [::1]:7000")
+				return fault.WithHint(err,
+					"Bob's address comes first: psica-alice HOST:PORT [FILE], such as 127.0.0.1:7000 or [::1]:7000")
 			}
 		}
 	}
 	if len(operands) > 1 {
-		return fault.WithHint(fmt.Errorf("%s: more than one input", operands[1]), "join the files of records first: cat *.mp | psica-alice ...")
+		return fault.WithHint(fmt.Errorf("%s: more than one input", operands[1]),
+			"join the files of records first: cat *.mp | psica-alice ...")
 	}
 	c.input = recordio.OrStdin(operands)[0]
 	return nil
@@ -106,8 +110,11 @@ func (c *call) loadQuery() error {
 		return err
 	}
 	rule, err := ruleflag.Rule(c.Context, records[0])
-	c.client.Records, c.client.Query = records, protocol.Query{Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch")}
-	if c.start = time.Now(); rule.Form.Kind == record.KindVector {
+	c.client.Records, c.start = records, time.Now()
+	c.client.Query = protocol.Query{
+		Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch"), Sealed: c.Bool("sealed"), Items: c.Bool("items"),
+	}
+	if rule.Form.Kind == record.KindVector && !c.Bool("sealed") {
 		hugepages.Reserve()
 	}
 	return err
@@ -125,8 +132,13 @@ func (c *call) request() error {
 	if err := c.loadQuery(); err != nil {
 		return err
 	}
-	if err := c.client.Request(c.Context.Context, c.String("request"), out); err != nil {
+	earlier, err := c.client.Request(c.Context.Context, c.String("request"), out)
+	if err != nil {
 		return err
+	}
+	if earlier != "" {
+		tool.Note(fmt.Sprintf("the keys of an unfinished request have moved to %s, where --finish %s still finds them",
+			earlier, c.String("request")))
 	}
 	c.printStats()
 	return out.Commit()
@@ -140,19 +152,13 @@ func (c *call) compare() error {
 	defer out.Discard()
 	progress := tool.NewProgress("comparing")
 	defer progress.Close()
-	c.client.Emit, c.client.Progress, c.client.Accepted = out.Write, progress.Set, c.adviser()
+	c.client.Emit, c.client.Progress, c.client.Accepted = out.Write, progress.Set, c.onAccepted(out)
 
+	var state string
 	if c.IsSet("finish") {
-		err = c.finish(out)
-	} else if err = c.loadQuery(); err == nil {
-		if err := out.Expect(c.client.Query.Rule); err != nil {
-			return err
-		}
-		if c.IsSet("exec") {
-			err = c.client.Exec(c.Context.Context, c.String("exec"))
-		} else {
-			err = c.client.Dial(c.Context.Context, c.addresses)
-		}
+		state, err = c.finish(out)
+	} else {
+		err = c.ask(out)
 	}
 	if err != nil {
 		return err
@@ -160,42 +166,49 @@ func (c *call) compare() error {
 	progress.Close()
 	c.printStats()
 	err = out.Close()
-	if c.IsSet("finish") && (err == nil || err == tool.NoMatch) { //nolint:errorlint // A status is never wrapped.
-		return cmp.Or(os.Remove(c.String("finish")), err)
+	if state != "" && (err == nil || errors.Is(err, tool.NoMatch)) {
+		return cmp.Or(os.Remove(state), err)
 	}
 	return err
 }
 
-func (c *call) finish(out *results.Writer) error {
+func expect(out *results.Writer, q protocol.Query) error {
+	if err := out.Expect(q.Rule); err != nil || !q.Items {
+		return err
+	}
+	return out.ExpectItems()
+}
+
+func (c *call) ask(out *results.Writer) error {
+	if err := c.loadQuery(); err != nil {
+		return err
+	}
+	if err := expect(out, c.client.Query); err != nil {
+		return err
+	}
+	if c.IsSet("exec") {
+		return c.client.Exec(c.Context.Context, tool.Strings(c.Context, "exec"))
+	}
+	return c.client.Dial(c.Context.Context, c.addresses)
+}
+
+// finish returns the state file that has served.
+func (c *call) finish(out *results.Writer) (string, error) {
 	if c.input == "-" && tool.IsTerminal(os.Stdin) {
-		return tool.Usagef("--finish: expected Bob's response, but stdin is a terminal")
+		return "", tool.Usagef("--finish: expected Bob's response, but stdin is a terminal")
 	}
 	in, err := recordio.Open(c.input)
 	if err != nil {
-		return err
+		return "", err
 	}
 	defer in.Close()
 	c.start = time.Now()
-	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(rule similarity.Rule) { _ = out.Expect(rule) })
-}
-
-// longWork is the number of group operations, about ten seconds of one fast core,
-// from which a search of a collection deserves a hint.
-const longWork = 2e6
-
-func (c *call) adviser() func(protocol.Terms) {
-	advise := sync.OnceFunc(func() {
-		tool.Advise("this will take a while; for an estimate in a fraction of the time, put minhash --bits 4 before psica-alice")
+	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(q protocol.Query) error {
+		if c.Bool("sealed") && !q.Sealed || c.Bool("items") && !q.Items {
+			return tool.Usagef("--finish: the request was made without this --sealed or --items, and it decides")
+		}
+		return expect(out, q)
 	})
-	return func(t protocol.Terms) {
-		kind := c.client.Query.Rule.Form.Kind
-		if t.Records > 1 && t.Work > longWork && (kind == record.KindSet || kind == record.KindSketch) {
-			advise()
-		}
-		if t.Shard.Count > 1 && len(c.addresses) == 1 {
-			tool.Warn(fmt.Sprintf("%s serves only shard %d/%d; give the address of every shard, separated by commas", c.addresses[0], t.Shard.Index, t.Shard.Count))
-		}
-	}
 }
 
 func (c *call) printStats() {

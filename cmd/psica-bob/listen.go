@@ -18,9 +18,10 @@ import (
 	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
 	"github.com/espresso-psi/espresso/internal/link/server"
 	"github.com/espresso-psi/espresso/internal/link/transport"
+	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
-func listen(c *cli.Context, source server.Source) error {
+func listen(c *cli.Context, from source) error {
 	address, err := listenAddress(c)
 	if err != nil {
 		return err
@@ -31,7 +32,7 @@ func listen(c *cli.Context, source server.Source) error {
 	}
 	reloads := make(chan os.Signal, 1)
 	signal.Notify(reloads, syscall.SIGHUP)
-	bob, err := source.Load(c.Context)
+	bob, err := loadToListen(c, from, config.Identity)
 	if err != nil {
 		return err
 	}
@@ -49,12 +50,24 @@ func listen(c *cli.Context, source server.Source) error {
 	context.AfterFunc(ctx, stop) // so that a second signal ends him at once
 	go func() {
 		for range reloads {
-			reload(c, source, s)
+			reload(c, from, config.Identity, s)
 		}
 	}()
 	fmt.Fprintf(os.Stderr, "listening on %s\n", l.Addr())
+	tool.Note(bob.Exposure())
 	return s.Serve(ctx, l)
 }
+
+// loadToListen lets shards that share a TLS key show their edition by that too.
+func loadToListen(c *cli.Context, from source, identity *pinnedtls.Identity) (*protocol.Bob, error) {
+	bob, err := from.load(c)
+	if err == nil && identity != nil {
+		bob.MarkEdition(identity.Secret())
+	}
+	return bob, err
+}
+
+var user = pinnedtls.User{Passphrase: tool.AskPassphrase, Warn: tool.Warn}
 
 // network keeps 0.0.0.0 to IPv4, where Go would take it for both families.
 func network(address *net.TCPAddr) string {
@@ -83,25 +96,27 @@ func listenAddress(c *cli.Context) (*net.TCPAddr, error) {
 func serverConfig(c *cli.Context) (config server.Config, allowed pinnedtls.Peers, err error) {
 	config = server.Config{
 		Timeout: transport.DefaultTimeout, MaxConcurrent: c.Int("max-concurrent"), Once: c.Bool("once"),
-		Rate: *c.Generic("max-queries").(*server.Rate), PrepareMemory: int64(*c.Generic("prepare-memory").(*bytesize.Size)),
-		Log: server.Log(c.String("log")), Warn: tool.Warn,
+		PrepareMemory: int64(*c.Generic("prepare-memory").(*bytesize.Size)), Asker: c.String("asker"), Warn: tool.Warn,
 	}
 	if c.IsSet("timeout") {
 		config.Timeout = c.Duration("timeout")
 	}
 	if c.IsSet("key") {
-		if config.Identity, allowed, err = pinnedtls.Load(c.String("key"), c.String("allow")); err != nil {
+		if config.Identity, allowed, err = user.Load(c.String("key"), tool.Strings(c, "allow")...); err != nil {
 			return config, nil, err
 		}
 	}
-	return config, allowed, config.Log.Check()
+	if config.Books, err = openBooks(c); err == nil {
+		_, err = config.Budget.Foresee("", 1) // a bad ledger shows now, and not at the first query
+	}
+	return config, allowed, err
 }
 
 // reload takes the keys and the collection apart, so that a bad collection cannot
 // keep a withdrawn key in force.
-func reload(c *cli.Context, source server.Source, s *server.Server) {
+func reload(c *cli.Context, from source, identity *pinnedtls.Identity, s *server.Server) {
 	if c.IsSet("allow") {
-		allowed, err := pinnedtls.LoadPeers(c.String("allow"))
+		allowed, err := user.LoadPeers(tool.Strings(c, "allow")...)
 		if err == nil || errors.Is(err, pinnedtls.ErrNoKeys) {
 			s.Allow(allowed)
 			fmt.Fprintf(os.Stderr, "reloaded the allowed keys: %d\n", len(allowed))
@@ -109,11 +124,11 @@ func reload(c *cli.Context, source server.Source, s *server.Server) {
 			tool.Warn("keeping the old keys: " + err.Error())
 		}
 	}
-	if slices.Contains(source.Paths, "-") {
+	if slices.Contains(from.paths, "-") {
 		tool.Warn("keeping the old collection: it came from stdin, which cannot be read again")
 		return
 	}
-	bob, err := source.Load(c.Context)
+	bob, err := loadToListen(c, from, identity)
 	if err != nil {
 		tool.Warn("keeping the old collection: " + err.Error())
 		return

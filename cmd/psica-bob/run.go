@@ -2,118 +2,115 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"net"
 	"os"
-	"os/signal"
-	"slices"
-	"strings"
-	"sync/atomic"
-	"syscall"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
-	"github.com/espresso-psi/espresso/internal/base/safetext"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/ruleflag"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
+	"github.com/espresso-psi/espresso/internal/link/budget"
 	"github.com/espresso-psi/espresso/internal/link/server"
-	"github.com/espresso-psi/espresso/internal/link/transport"
 	"github.com/espresso-psi/espresso/pkg/protocol"
+	"github.com/espresso-psi/espresso/pkg/sealed"
 )
 
 func run(c *cli.Context) error {
-	err := cmp.Or(
-		tool.Exclusive(c, "listen", "prepare"),
-		tool.Exclusive(c, "pad", "reveal-size"),
-		tool.Exclusive(c, "allow", "public"),
-		tool.Needs(c, "listen", "once", "key", "allow", "public", "max-concurrent", "max-queries", "prepare-memory"),
-		tool.Needs(c, "prepare", "output", "sample", "seed", "rotations"),
-		tool.Needs(c, "output", "prepare"),
-		tool.Needs(c, "key", "allow"),
-		tool.Needs(c, "allow", "key"),
-	)
+	if err := checkFlags(c); err != nil {
+		return err
+	}
+	config, err := configure(c)
 	if err != nil {
 		return err
 	}
-	source := server.Source{Paths: recordio.OrStdin(c.Args().Slice()), Config: protocol.Config{
-		RevealNames: c.Bool("reveal-names"), RevealSize: c.Bool("reveal-size"), Pad: c.Int("pad"),
-		MinItems: c.Int("min-items"), MaxItems: int64(c.Int("max-items")), MaxWork: int64(c.Int("max-work")),
-	}}
-	if c.IsSet("max-rotations") {
-		source.Config.MaxRotations = new(c.Int("max-rotations"))
+	from := source{
+		paths: recordio.OrStdin(c.Args().Slice()), config: config,
+		digest: c.IsSet("log") || c.IsSet("shard") || c.Bool("prepare"),
 	}
-	if source.Config.Shard, err = parseShard(c); err != nil {
-		return err
-	}
-	if info, err := os.Stat(source.Paths[0]); err == nil && info.Size() > 1<<20 {
+	if info, err := os.Stat(from.paths[0]); err == nil && info.Size() > 1<<20 {
 		hugepages.Reserve()
 	}
 	switch {
 	case c.IsSet("listen"):
-		return listen(c, source)
+		return listen(c, from)
 	case c.Bool("prepare"):
-		return prepare(c, source)
+		return prepare(c, from)
+	case c.Bool("inspect"):
+		return inspect(c, from)
 	}
-	return filter(c, source)
+	return filter(c, from)
 }
 
-func parseShard(c *cli.Context) (s protocol.Shard, err error) {
-	if !c.IsSet("shard") {
-		return s, nil
+func checkFlags(c *cli.Context) error {
+	err := cmp.Or(
+		tool.Exclusive(c, "listen", "prepare", "inspect"),
+		tool.Exclusive(c, "listen", "output"),
+		tool.Exclusive(c, "allow", "public"),
+		tool.Exclusive(c, "yes-no", "noise", "reveal-items", "prepare"),
+		tool.Exclusive(c, "sealed", "reveal-items", "prepare"),
+		tool.Exclusive(c, "yes-no", "pad", "reveal-size"),
+		tool.Exclusive(c, "noise", "reveal-size"),
+		tool.Exclusive(c, "prepare", "ledger"),
+		tool.Needs(c, "listen", "once", "key", "allow", "public", "max-concurrent", "prepare-memory"),
+		tool.Needs(c, "prepare", "sample", "seed", "rotations"),
+		tool.Needs(c, "output", "prepare"),
+		tool.Needs(c, "key", "allow"),
+		tool.Needs(c, "allow", "key"),
+		tool.Needs(c, "max-queries", "ledger"),
+		tool.Needs(c, "shard", "shard-key"),
+	)
+	switch eps := c.Float64("noise"); {
+	case err != nil:
+		return err
+	case c.IsSet("max-queries") && !c.IsSet("listen") && !c.IsSet("ledger"):
+		return tool.Usagef("--max-queries: needs --listen or --ledger, or the count would end with this one query")
+	case c.IsSet("noise") && !(eps >= sealed.MinEpsilon && eps <= sealed.MaxEpsilon):
+		return tool.Usagef("--noise %v: must be from %v, the most noise, to %v", eps, sealed.MinEpsilon, sealed.MaxEpsilon)
 	}
-	text := c.String("shard")
-	if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count); err != nil || s.Index < 1 || s.Index > s.Count {
-		return s, tool.Usagef("--shard %s: expected I/N with I from 1 to N, such as 2/3", text)
-	}
-	return s, nil
+	return nil
 }
 
-// filter answers one query on stdin and stdout.
-func filter(c *cli.Context, source server.Source) error {
+func configure(c *cli.Context) (config protocol.Config, err error) {
+	config = protocol.Config{
+		RevealNames: c.Bool("reveal-names"), RevealSize: c.Bool("reveal-size"), Pad: c.Int("pad"),
+		MinItems: c.Int("min-items"), MaxItems: int64(c.Int("max-items")), MaxWork: int64(c.Int("max-work")),
+		MaxRecords: c.Int("max-records"), Noise: c.Float64("noise"),
+	}
+	if c.IsSet("max-rotations") {
+		config.MaxRotations = new(c.Int("max-rotations"))
+	}
+	if c.IsSet("yes-no") {
+		config.YesNo = new(c.Float64("yes-no"))
+	}
 	switch {
-	case slices.Contains(source.Paths, "-"):
-		return fault.WithHint(errors.New("without --listen the request comes on stdin, so the records must be in a file"),
-			"psica-bob --listen 127.0.0.1:7000 to serve what is piped in, or psica-bob FILE under psica-alice --exec")
-	case tool.IsTerminal(os.Stdin) || tool.IsTerminal(os.Stdout):
-		return fault.WithHint(errors.New("without --listen he talks on stdin and stdout, and one of them is a terminal"),
-			"psica-bob --listen 127.0.0.1:7000 "+safetext.Quote(source.Paths[0]))
+	case c.Bool("sealed"):
+		config.Answers = protocol.Sealed
+	case c.Bool("reveal-items"):
+		config.Answers = protocol.Unsealed | protocol.Sealed | protocol.Items
 	}
-	log := server.Log(c.String("log"))
-	if err := log.Check(); err != nil {
-		return err
-	}
-	bob, err := source.Load(c.Context)
-	if err != nil {
-		return err
-	}
-	who := server.Visitor{Address: recordio.StdinName}
-	if client := strings.Fields(os.Getenv("SSH_CLIENT")); len(client) > 1 {
-		who.Address = net.JoinHostPort(client[0], client[1])
-	}
-	if log != "" {
-		signal.Ignore(syscall.SIGPIPE) // an Alice who leaves early must not escape the log
-	}
-	var known atomic.Pointer[protocol.Summary] // Answer is still running if Alice stalls
-	known.Store(&protocol.Summary{})
-	start, link := time.Now(), transport.OfAlice(c.Duration("timeout")).Watch(os.Stdin, os.Stdout, func() {})
-	err = link.Run(func() error {
-		summary, err := bob.Answer(c.Context, link, link, func(s protocol.Summary) *protocol.Refusal {
-			known.Store(&s)
-			return nil
-		})
-		known.Store(&summary)
-		return err
-	})
-	return cmp.Or(log.Record(who, start, *known.Load(), err), err)
+	config.Shard, err = parseShard(c)
+	return config, err
 }
 
-func prepare(c *cli.Context, source server.Source) error {
-	records, err := source.Records(c.Context)
+func rates(c *cli.Context) budget.Rates { return *c.Generic("max-queries").(*budget.Rates) }
+
+// openBooks returns what he is to keep of queries, and warns of a budget that will not last.
+func openBooks(c *cli.Context) (server.Books, error) {
+	books := server.Books{Budget: budget.New(rates(c), c.String("ledger")), Log: server.Log(c.String("log")), Note: tool.Note}
+	switch {
+	case c.IsSet("ledger"):
+	case c.IsSet("noise"):
+		tool.Warn("noise averages out over many answers, and nothing keeps count of them; add --max-queries N/ever --ledger FILE")
+	case rates(c).Lasting():
+		tool.Warn("--max-queries N/ever is forgotten at a restart; add --ledger FILE")
+	}
+	return books, books.Log.Check()
+}
+
+func prepare(c *cli.Context, from source) error {
+	records, config, err := from.records(c.Context)
 	if err != nil {
 		return err
 	}
@@ -121,7 +118,7 @@ func prepare(c *cli.Context, source server.Source) error {
 	if err != nil {
 		return err
 	}
-	bob, err := protocol.NewBob(records, source.Config)
+	bob, err := protocol.NewBob(records, config)
 	if err != nil {
 		return err
 	}
@@ -138,7 +135,7 @@ func prepare(c *cli.Context, source server.Source) error {
 	if err := bob.WritePrepared(c.Context, out, rule, progress.Set); err != nil {
 		return err
 	}
-	tool.Warn(server.ReuseWarning)
+	tool.Warn(reuseWarning)
 	if rule.Sample > 0 && !c.IsSet("seed") {
 		tool.Warn(fmt.Sprintf("Alice must ask with --sample %d --seed %d", rule.Sample, rule.Seed))
 	}

@@ -51,6 +51,10 @@ func (q Query) shape() (shape, error) {
 type Terms struct {
 	Records int // the number that he serves
 	Shard   Shard
+	// Pairs is the number of rows with a score. Items is the sum of the sizes that he
+	// shows, or 0.
+	Pairs int
+	Items int64
 	// Padded says that he hides his sizes, so the rows have no Jaccard index.
 	Padded bool
 	// Work is about the number of group operations that the answer costs him.

@@ -149,6 +149,7 @@ func (r *receiving) publicTerms() Terms {
 	t, o := r.terms, r.protocol.outline(r.plan)
 	terms := Terms{
 		Records: t.Records, Shard: r.shard(), Padded: t.Padded, Work: o.work, Bytes: o.bytes,
+		Pairs: t.Records * len(r.own), Items: side{sizes: r.plan.bob.sizes}.items(),
 		Sealed: r.query.Sealed, Noise: t.Noise, total: t.Total, marks: string(t.Marks),
 	}
 	if t.YesNo != nil {

@@ -46,6 +46,9 @@ const (
 	markSize     = markNameSize + 16
 )
 
+// Shard returns the part of a collection that he serves.
+func (b *Bob) Shard() Shard { return b.config.Shard }
+
 // Edition returns that of his collection.
 func (b *Bob) Edition() Edition { return b.config.Edition }
 

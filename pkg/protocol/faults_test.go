@@ -48,7 +48,7 @@ func replay(alice *Alice, response []byte) (rows []similarity.Row, err error) {
 
 // recorded returns an Alice who has asked, and the exchange.
 func recorded(t testing.TB, s scenario) (*Alice, *Bob, *transcript) {
-	alice, bob := rt.Must(NewAlice(s.hers, s.query)), rt.Must(NewBob(s.his, open))
+	alice, bob := rt.Must(NewAlice(s.hers, s.query)), rt.Must(NewBob(s.his, s.config()))
 	x := talkAs(t, alice, bob)
 	if x.aliceErr != nil || x.bobErr != nil {
 		t.Fatal(x.aliceErr, x.bobErr)
@@ -155,7 +155,7 @@ func TestBadResponsesGiveNoScore(t *testing.T) {
 func TestDeclaredSizesAllocateLittle(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	huge := []byte{0xff, 0xff, 0xff, 0xff}
-	for name, s := range scenarios() {
+	for name, s := range allScenarios() {
 		alice, bob, _ := recorded(t, s)
 		many := alice.hello
 		many.Records = math.MaxInt32
@@ -260,7 +260,7 @@ func addSeed(f *testing.F, which int, m []byte) {
 }
 
 func sortedScenarios() (all []scenario) {
-	byName := scenarios()
+	byName := allScenarios()
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		all = append(all, byName[name])
 	}
@@ -271,7 +271,9 @@ func FuzzRequest(f *testing.F) {
 	var bobs []*Bob
 	for i, s := range sortedScenarios() {
 		_, _, x := recorded(f, s)
-		bobs = append(bobs, rt.Must(NewBob(s.his, Config{MaxItems: 1000, MaxWork: 1000})))
+		c := s.config()
+		c.MaxItems, c.MaxWork = 1500, 1000
+		bobs = append(bobs, rt.Must(NewBob(s.his, c)))
 		addSeed(f, i, x.request.Bytes())
 	}
 	f.Fuzz(func(t *testing.T, which uint8, header, data []byte) {
@@ -287,7 +289,7 @@ func FuzzResponse(f *testing.F) {
 		alice := rt.Must(NewAlice(s.hers, s.query))
 		clear(alice.hello.ID) // each fuzzing process draws its own Alice
 		alices = append(alices, alice)
-		addSeed(f, i, talkAs(f, alice, rt.Must(NewBob(s.his, open))).response.Bytes())
+		addSeed(f, i, talkAs(f, alice, rt.Must(NewBob(s.his, s.config()))).response.Bytes())
 	}
 	f.Fuzz(func(t *testing.T, which uint8, header, data []byte) {
 		rows, _ := replay(alices[int(which)%len(alices)], reframed(wire.Accept, header, data))

@@ -60,7 +60,7 @@ func TestNoTwoRecordsOrQueriesShareAKey(t *testing.T) {
 	all := scenarios()
 	same := &record.Vector{Alphabet: 2, Symbols: make([]byte, 6), Mask: slices.Repeat([]bool{true}, 6), Rotation: record.Rotation{Ring: 6, Step: 1}}
 	flat := records{{Recipe: rt.Recipe, Vector: same}}
-	all["turning sample"] = scenario{flat, Query{Rule: similarity.Rule{Form: flat[0].Form(), Sample: 3, Rotations: 1}}, flat}
+	all["turning sample"] = scenario{flat, Query{Rule: similarity.Rule{Form: flat[0].Form(), Sample: 3, Rotations: 1}}, flat, nil}
 	for name, s := range all {
 		s.hers = records{s.hers[0], s.hers[0]}
 		bob := rt.Must(NewBob(records{s.his[0], s.his[0]}, Config{}))

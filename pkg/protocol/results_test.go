@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"runtime"
 	"slices"
@@ -197,6 +198,31 @@ type scenario struct {
 	hers  records
 	query Query
 	his   records
+	bob   *Config // or nil for one who shows all
+}
+
+func (s scenario) config() Config {
+	if s.bob != nil {
+		return *s.bob
+	}
+	return open
+}
+
+// largeScenarios are too long to damage at every byte, or need a Bob of their own.
+func largeScenarios() map[string]scenario {
+	hers, his, vectors := records{rt.Range(0, 3)}, records{rt.Range(1, 4), rt.Range(2, 4)}, scenarios()["exact"]
+	return map[string]scenario{
+		"sealed sets": {hers, Query{Sealed: true}, his, nil},
+		"noisy":       {hers, Query{Sealed: true}, his, &Config{Noise: 1}},
+		"yes/no":      {vectors.hers, Query{Sealed: true}, vectors.his, &Config{YesNo: new(0.3)}},
+		"items":       {hers, Query{Items: true}, his, &Config{Answers: Items}},
+	}
+}
+
+func allScenarios() map[string]scenario {
+	all := scenarios()
+	maps.Copy(all, largeScenarios())
+	return all
 }
 
 func scenarios() map[string]scenario {
@@ -204,12 +230,14 @@ func scenarios() map[string]scenario {
 	vectors := rt.Vectors(rt.Rand(5), form, 3)
 	hers, his := records{rt.Range(0, 3)}, records{rt.Range(1, 4), rt.Range(2, 4)}
 	return map[string]scenario{
-		"sets":     {hers, Query{}, his},
-		"sketches": {rt.Sketches(minhash.Params{Scheme: record.Multi, K: 3}, hers...), Query{}, his},
-		"b-bit":    {rt.Sketches(minhash.Params{Scheme: record.Multi, K: 3, Bits: 2}, hers...), Query{}, his},
-		"sample":   {vectors[:1], Query{Rule: similarity.Rule{Form: form, Sample: 2, Seed: 1}}, vectors[1:]},
-		"exact":    {vectors[:1], Query{Rule: similarity.Rule{Form: form, Rotations: 1}}, vectors[1:]},
-		"blind":    {hers, Query{BlindSketch: 3}, his},
+		"sets":            {hers, Query{}, his, nil},
+		"sketches":        {rt.Sketches(minhash.Params{Scheme: record.Multi, K: 3}, hers...), Query{}, his, nil},
+		"b-bit":           {rt.Sketches(minhash.Params{Scheme: record.Multi, K: 3, Bits: 2}, hers...), Query{}, his, nil},
+		"sample":          {vectors[:1], Query{Rule: similarity.Rule{Form: form, Sample: 2, Seed: 1}}, vectors[1:], nil},
+		"exact":           {vectors[:1], Query{Rule: similarity.Rule{Form: form, Rotations: 1}}, vectors[1:], nil},
+		"blind":           {hers, Query{BlindSketch: 3}, his, nil},
+		"sealed sketches": {rt.Sketches(minhash.Params{Scheme: record.Multi, K: 3}, hers...), Query{Sealed: true}, his, nil},
+		"sealed vectors":  {vectors[:1], Query{Rule: similarity.Rule{Form: form}, Sealed: true}, vectors[1:], nil},
 	}
 }
 
@@ -230,11 +258,11 @@ func (s scenario) oneWay(t testing.TB) (request, state []byte) {
 }
 
 func TestOneWayThroughStoredState(t *testing.T) {
-	for name, s := range scenarios() {
-		if name == "blind" {
+	for name, s := range allScenarios() {
+		if name == "blind" || name == "noisy" {
 			continue
 		}
-		bob := rt.Must(NewBob(s.his, open))
+		bob := rt.Must(NewBob(s.his, s.config()))
 		request, state := s.oneWay(t)
 		response := rt.Must(respond(bob, request)).Bytes()
 		var rows []similarity.Row

@@ -280,3 +280,63 @@ func TestTheDocumentedTables(t *testing.T) {
 		}
 	}
 }
+
+// written returns a whole message.
+func written(kind byte, header object, data ...[]byte) []byte {
+	var message, payload bytes.Buffer
+	enc := msgpack.NewEncoder(&payload)
+	enc.SetSortMapKeys(true)
+	rt.Must(0, enc.Encode(header))
+	p := &peer{Writer: &message}
+	p.send(kind, payload.Bytes())
+	p.send(4, slices.Concat(data...))
+	p.send(6, nil)
+	return message.Bytes()
+}
+
+func hexBlock(label string, data []byte) (text string) {
+	for line := range slices.Chunk(data, 32) {
+		text, label = text+fmt.Sprintf("%-14s%x\n", label, line), ""
+	}
+	return text
+}
+
+// The real Alice reads responses made here, from a state file with r = 2.
+func TestTheDocumentedResponses(t *testing.T) {
+	page, id, two := string(rt.Must(os.ReadFile("../../docs/protocol.md"))), make([]byte, 16), append([]byte{2}, make([]byte, 31)...)
+	finish := func(form object, secrets, response []byte) similarity.Row {
+		state := written(7, object{"version": 1, "id": id, "records": 1, "rule": object{"form": form}}, u32(0), u32(1), u32(1), secrets)
+		var rows []similarity.Row
+		rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows)))
+		return rows[0]
+	}
+
+	tags := [][]byte{tag(raise(hash([]byte("tea")), s))[:6], tag(raise(hash([]byte("figs")), s))[:6]}
+	slices.SortFunc(tags, bytes.Compare)
+	response := written(2, object{"version": 1, "id": id, "records": 1, "sizes": true}, u32(2), raise(raise(hash([]byte("tea")), r), s), tags[0], tags[1])
+	if row := finish(object{"kind": "set", "recipe": "r"}, two, response); row.Jaccard.Value != 0.5 || !strings.Contains(page, hexBlock("response", response)) {
+		t.Errorf("%+v; the page must have:\n%s", row, hexBlock("response", response))
+	}
+
+	hers, his := []int{1, 0}, [][]byte{{1, 0}, {0, 0}, {0, 1}}
+	var replies, table []byte
+	sum := make([]byte, len(his))
+	for i, x := range hers {
+		replies = append(replies, raise(raise(hash(symbolItem(i, x)), r), s)...)
+		p0, p1 := pad(symbolItem(i, 0), raise(hash(symbolItem(i, 0)), s), 0, 3), pad(symbolItem(i, 1), raise(hash(symbolItem(i, 1)), s), 0, 3)
+		for j, y := range his {
+			m := p0[j] - y[i] // f(i, 0) is his bit, and f(i, 1) the other
+			table, sum[j] = append(table, m+1-y[i]-p1[j]), sum[j]+m
+		}
+	}
+	table = append(table, sum...)
+	var rows []similarity.Row
+	state := written(7, object{"version": 1, "id": id, "records": 1, "rule": object{"form": object{"kind": "vector", "recipe": "r", "length": 2, "alphabet": 2}}},
+		u32(0), u32(0), u32(0), u32(36), two, []byte{0, 1, 0, 0})
+	response = written(2, object{"version": 1, "id": id, "records": 3}, replies, table)
+	rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows)))
+	want := hexBlock("replies", replies) + hexBlock("table", table)
+	if rows[0].Distance.Value != 0 || rows[1].Distance.Value != 0.5 || rows[2].Distance.Value != 1 || !strings.Contains(page, want) {
+		t.Errorf("%+v; the page must have:\n%s", rows, want)
+	}
+}

@@ -3,6 +3,7 @@ package bytesize
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 )
@@ -37,4 +38,17 @@ func (s Size) String() string {
 		s, unit = s/1024, sizeUnits[i:i+1]
 	}
 	return strconv.FormatInt(int64(s), 10) + unit
+}
+
+// About returns a number of bytes in round figures and powers of 1,000, as the speed
+// of a link is given.
+func About(n float64) string {
+	units := []string{"bytes", "kB", "MB", "GB", "TB"}
+	for ; n >= 999.5 && len(units) > 1; n /= 1000 {
+		units = units[1:]
+	}
+	if n < 9.95 && units[0] != "bytes" {
+		return fmt.Sprintf("%.1f %s", n, units[0])
+	}
+	return fmt.Sprintf("%.0f %s", n, units[0])
 }

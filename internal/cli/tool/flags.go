@@ -172,3 +172,44 @@ func OneOf(f *cli.StringFlag, choices ...string) cli.Flag {
 	}
 	return choiceFlag{f, choices}
 }
+
+// A repeatedFlag may be given many times.
+type repeatedFlag struct{ *cli.GenericFlag }
+
+// Repeated makes each use of a flag add to the earlier ones. Unless the flag has a
+// Value that gathers them, [Strings] returns them.
+func Repeated(f *cli.GenericFlag) cli.Flag {
+	if f.Value == nil {
+		f.Value = new(stringList)
+	}
+	f.Usage += "; may be repeated"
+	return repeatedFlag{f}
+}
+
+// Strings returns the values of a Repeated flag, or nil if the tool has no such flag.
+func Strings(c *cli.Context, flag string) []string {
+	if list, ok := c.Generic(flag).(*stringList); ok {
+		return *list
+	}
+	return nil
+}
+
+// A stringList keeps each value whole, where the library's would split it at commas.
+type stringList []string
+
+func (l *stringList) String() string { return strings.Join(*l, " ") }
+
+func (l *stringList) Set(value string) error {
+	*l = append(*l, value)
+	return nil
+}
+
+// NotEmpty returns an action for a string flag that catches an unset shell variable.
+func NotEmpty(flag string) func(*cli.Context, string) error {
+	return func(_ *cli.Context, v string) error {
+		if strings.TrimSpace(v) == "" {
+			return Usagef("%s: the name is empty", dashed(flag))
+		}
+		return nil
+	}
+}

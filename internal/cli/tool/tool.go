@@ -20,7 +20,7 @@ import (
 
 // The toolkit's version, and the date that its manual and its packages bear.
 const (
-	Version     = "1.0.0"
+	Version     = "1.1.0"
 	ReleaseDate = "2026-12-20"
 )
 
@@ -62,7 +62,7 @@ const (
 func (s Status) Error() string {
 	return [...]string{
 		Done:       "Done.",
-		NoMatch:    "`--threshold` was given and no row passed.",
+		NoMatch:    "No row passed `--threshold` or `--matches`.",
 		BadInput:   "Bad usage or input.",
 		PeerFailed: "The peer or the network failed, or the peer refused.",
 	}[s]
@@ -164,5 +164,25 @@ func Advise(hint string) {
 	}
 }
 
+// Note tells a person at a terminal what is going on, and says nothing under cron.
+func Note(message string) {
+	if IsTerminal(os.Stderr) {
+		say(name + ": " + safetext.Line(message) + "\n")
+	}
+}
+
 // IsTerminal reports whether f is a terminal.
 func IsTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+// AskPassphrase asks at the terminal for that of the key in a file.
+func AskPassphrase(path string) ([]byte, error) {
+	tty, err := os.OpenFile("/dev/tty", os.O_RDWR, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer tty.Close()
+	_, _ = fmt.Fprintf(tty, "Passphrase for %s: ", path)
+	passphrase, err := term.ReadPassword(int(tty.Fd()))
+	_, _ = fmt.Fprintln(tty)
+	return passphrase, err
+}

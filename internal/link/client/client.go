@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
 	"github.com/espresso-psi/espresso/internal/link/transport"
 	"github.com/espresso-psi/espresso/pkg/protocol"
@@ -33,6 +34,8 @@ type Client struct {
 	Accepted func(protocol.Terms)
 	Progress func(done, total int64)
 	Emit     func(similarity.Row) error
+	// Warn is told if shards cannot be shown to belong together.
+	Warn func(message string)
 
 	// Traffic counts the protocol's bytes, without those of TLS or ssh.
 	Traffic transport.Traffic
@@ -46,23 +49,64 @@ func WarmUp(ctx context.Context) {
 	}
 }
 
-// Exec asks the Bob that a shell command runs.
-func (c *Client) Exec(ctx context.Context, line string) error {
+// Exec asks the Bobs that shell commands run, as Dial does those at addresses.
+func (c *Client) Exec(ctx context.Context, lines []string) error {
+	routes := make([]route, len(lines))
+	for i, line := range lines {
+		routes[i] = route{name: "--exec", prefix: fmt.Sprint(i + 1), target: line, ask: c.exec}
+		if len(lines) > 1 {
+			routes[i].name += " " + routes[i].prefix
+		}
+	}
+	return c.askAll(ctx, routes)
+}
+
+// Dial asks the Bobs at all the addresses at once, and emits their rows in the
+// order in which one Bob would. They must be all the shards of one collection, or
+// else each a whole one. If any of them fails, the query does.
+func (c *Client) Dial(ctx context.Context, addresses []string) error {
+	routes := make([]route, len(addresses))
+	for i, address := range addresses {
+		routes[i] = route{name: address, prefix: address, target: address, ask: c.dial}
+	}
+	return c.askAll(ctx, routes)
+}
+
+// A route is the way to one Bob.
+type route struct {
+	name   string // for messages
+	prefix string // for the names of his records, among those of other whole collections
+	target string
+	// ask asks him. adapt may change each Alice's callbacks before she does.
+	ask func(ctx context.Context, target string, adapt func(*protocol.Alice), emit func(similarity.Row) error) error
+}
+
+func (c *Client) exec(ctx context.Context, line string, adapt func(*protocol.Alice), emit func(similarity.Row) error) error {
 	alice, err := c.newAlice()
 	if err != nil {
 		return err
 	}
+	adapt(alice)
 	command, err := transport.Exec(line)
 	if err != nil {
-		return blame("--exec", err)
+		return err
 	}
-	err = c.ask(ctx, alice, command, c.Emit)
+	err = explainBanner(c.ask(ctx, alice, command, emit))
 	_, refused := errors.AsType[*protocol.Refusal](err)
-	if failure := command.Close(); failure != nil && fault.IsRemote(err) && !refused {
-		err = fault.WithHint(fmt.Errorf("%w (the command ended with %w)", err, failure),
+	if failure := command.Close(); failure != nil && fault.IsRemote(err) && !refused && fault.Hint(err) == "" {
+		return fault.WithHint(fmt.Errorf("%w (the command ended with %w)", err, failure),
 			"the command must run psica-bob on a file of records, such as: --exec 'ssh HOST psica-bob records.mp'")
 	}
-	return blame("--exec", err)
+	return err
+}
+
+// explainBanner names the usual cause of text where a command should give a response.
+func explainBanner(err error) error {
+	if !errors.Is(err, wire.ErrForeign) {
+		return err
+	}
+	return fault.WithHint(err, "only psica-bob may write to stdout: a login banner or greeting, as from .bashrc "+
+		"or ssh -t, must be silenced or sent to stderr")
 }
 
 func (c *Client) newAlice() (*protocol.Alice, error) {
@@ -100,8 +144,7 @@ func blame(peer string, err error) error {
 	return err
 }
 
-// dial asks one Bob, with fresh keys for each try. adapt may change each Alice's
-// callbacks before she asks.
+// dial asks one Bob, with fresh keys for each try. Once he has accepted, she never tries again.
 func (c *Client) dial(ctx context.Context, address string, adapt func(*protocol.Alice), emit func(similarity.Row) error) error {
 	deadline := time.Now().Add(c.Wait)
 	for pause := 2 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
@@ -123,7 +166,7 @@ func (c *Client) dial(ctx context.Context, address string, adapt func(*protocol.
 		refusal, refused := errors.AsType[*protocol.Refusal](err)
 		again := errors.Is(err, transport.ErrUnreachable) || refused && refusal.Code == protocol.Busy && !accepted
 		if !again || time.Now().After(deadline) || ctx.Err() != nil {
-			return blame(address, err)
+			return err
 		}
 		time.Sleep(min(pause, time.Until(deadline)))
 	}

@@ -6,51 +6,53 @@ import (
 	"fmt"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
-// Dial asks the Bobs at all the addresses at once, and emits their rows in the
-// order in which one Bob would. They must be all the shards of one collection, or
-// else each a whole one. If any of them fails, the query does.
-func (c *Client) Dial(ctx context.Context, addresses []string) error {
-	if len(addresses) == 1 {
-		return c.dial(ctx, addresses[0], func(*protocol.Alice) {}, c.Emit)
+func (c *Client) askAll(ctx context.Context, routes []route) error {
+	if r := routes[0]; len(routes) == 1 {
+		return blame(r.name, r.ask(ctx, r.target, func(*protocol.Alice) {}, c.Emit))
 	}
 	m := &merge{Client: c}
-	for i, address := range addresses {
-		m.peers = append(m.peers, &peer{merge: m, index: i, address: address})
+	for i, r := range routes {
+		m.peers = append(m.peers, &peer{merge: m, route: r, index: i})
 	}
-	group, ctx := errgroup.WithContext(ctx)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var group sync.WaitGroup
 	for _, p := range m.peers {
-		group.Go(func() error {
-			if err := c.dial(ctx, p.address, p.adapt, p.push); err != nil {
-				return err
+		group.Go(func() {
+			if p.end(blame(p.name, p.ask(ctx, p.target, p.adapt, p.push))) {
+				cancel()
 			}
-			return p.finish()
 		})
 	}
-	return group.Wait()
+	group.Wait()
+	if m.err == nil && m.unproven != "" {
+		c.Warn(m.unproven)
+	}
+	return m.err
 }
 
 // A merge holds the rows of each of several Bobs until no other can have an earlier one. It never
 // makes a Bob wait for a slower one, which he might take for a stall.
 type merge struct {
 	*Client
-	mu    sync.Mutex
-	peers []*peer
+	mu       sync.Mutex
+	peers    []*peer
+	err      error  // the first
+	unproven string // says which shards may be of different editions
 }
 
 type peer struct {
 	*merge
-	index   int
-	address string
-	terms   *protocol.Terms
-	rows    []similarity.Row
-	done    bool
+	route
+	index int
+	terms *protocol.Terms
+	rows  []similarity.Row
+	done  bool
 }
 
 func (p *peer) adapt(alice *protocol.Alice) {
@@ -62,26 +64,50 @@ func (p *peer) adapt(alice *protocol.Alice) {
 func (p *peer) accept(t protocol.Terms) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.terms = &t
-	p.Accepted(t)
-	mend := func(format string, args ...any) error {
-		return fault.Remote(fault.WithHint(fmt.Errorf(format, args...), "give one address for each shard of the collection"))
-	}
 	if t.Shard.Count > 0 && t.Shard.Count != len(p.peers) {
-		return mend("it serves shard %d/%d, but there are %d addresses", t.Shard.Index, t.Shard.Count, len(p.peers))
+		return misfit(oneEach, "it serves shard %d/%d, but there are %d addresses", t.Shard.Index, t.Shard.Count, len(p.peers))
 	}
 	for _, other := range p.peers {
-		switch {
-		case other == p || other.terms == nil:
-		case other.terms.Shard.Count != t.Shard.Count:
-			return mend("of it and %s, one serves a shard and the other a whole collection", other.address)
-		case other.terms.Padded != t.Padded:
-			return fault.Remote(fault.WithHint(fmt.Errorf("of it and %s, only one pads its sets, so their rows cannot be ranked together", other.address), "ask each in a run of its own"))
-		case t.Shard.Count > 0 && (!fits(t, *other.terms) || !fits(*other.terms, t)):
-			return mend("it and %s serve shards of different collections", other.address)
-		case other.terms.Shard == t.Shard && t.Shard.Count > 0:
-			return mend("it serves shard %d/%d, as %s does", t.Shard.Index, t.Shard.Count, other.address)
+		if other.terms == nil {
+			continue
 		}
+		if err := p.checkBeside(t, other); err != nil {
+			return err
+		}
+	}
+	p.terms = &t
+	p.Accepted(t)
+	return nil
+}
+
+const (
+	oneEach = "give one address for each shard of the collection"
+	apart   = "ask each in a run of its own"
+)
+
+func misfit(hint, format string, args ...any) error {
+	return fault.Remote(fault.WithHint(fmt.Errorf(format, args...), hint))
+}
+
+// checkBeside reports why the rows of a Bob with the terms t cannot stand beside another's.
+func (m *merge) checkBeside(t protocol.Terms, other *peer) error {
+	u, sharded := *other.terms, t.Shard.Count > 0
+	switch same := t.SameEdition(u); {
+	case u.Shard.Count != t.Shard.Count:
+		return misfit(oneEach, "of it and %s, one serves a shard and the other a whole collection", other.name)
+	case u.Padded != t.Padded:
+		return misfit(apart, "of it and %s, only one pads its sets, so their rows cannot be ranked together", other.name)
+	case u.Noise != t.Noise || u.YesNo != t.YesNo:
+		return misfit(apart, "it and %s differ in --noise or --yes-no, so their rows cannot stand together", other.name)
+	case !sharded:
+	case u.Shard == t.Shard:
+		return misfit(oneEach, "it serves shard %d/%d, as %s does", t.Shard.Index, t.Shard.Count, other.name)
+	case !fits(t, u) || !fits(u, t) || same.Known && !same.Value:
+		return misfit("ask again once every shard has loaded the same files",
+			"it and %s serve shards of different collections, or of different versions of one", other.name)
+	case !same.Known:
+		m.unproven = "the shards cannot show that they serve one version of the collection, so records may have been " +
+			"skipped; Bob should give them all the same --shard-key"
 	}
 	return nil
 }
@@ -95,18 +121,28 @@ func fits(a, b protocol.Terms) bool {
 func (p *peer) push(r similarity.Row) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.err != nil {
+		return nil
+	}
 	if p.terms.Shard.Count == 0 { // each such Bob has a #1
-		r.B = p.address + "/" + r.B
+		r.B = p.prefix + "/" + r.B
 	}
 	p.rows = append(p.rows, r)
 	return p.emitReady()
 }
 
-func (p *peer) finish() error {
+// end takes the outcome of his query, and reports whether to hang up on the others.
+// She does not once a sealed query has been accepted: its failure may depend on her
+// input, and the Bobs may compare notes.
+func (p *peer) end(err error) (hangUp bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.done = true
-	return p.emitReady()
+	if err == nil && p.err == nil {
+		p.done = true
+		err = p.emitReady()
+	}
+	p.err = cmp.Or(p.err, err)
+	return err != nil && (p.terms == nil || !p.terms.Sealed)
 }
 
 func (m *merge) emitReady() error {

@@ -5,33 +5,43 @@ package pinnedtls
 import (
 	"bytes"
 	"crypto/ed25519"
+	"crypto/x509"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"strings"
 
 	"golang.org/x/crypto/ssh"
-	"golang.org/x/term"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/cli/tool"
 )
 
 const keygen = "make a key with: ssh-keygen -t ed25519 -N '' -f FILE"
 
-// loadKey reads a private key. If it has a passphrase, it asks at the terminal.
-func loadKey(path string) (ed25519.PrivateKey, error) {
+// A User is whoever can be asked and warned while keys are read.
+type User struct {
+	// Passphrase returns that of the key in the file, or an error if nobody can be asked.
+	Passphrase func(path string) ([]byte, error)
+	Warn       func(message string)
+}
+
+// loadKey reads a private key.
+func (u User) loadKey(path string) (ed25519.PrivateKey, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fault.WithHint(fault.FileError(path, err), keygen)
 	}
 	key, err := ssh.ParseRawPrivateKey(text)
 	if _, locked := errors.AsType[*ssh.PassphraseMissingError](err); locked {
-		passphrase, askErr := askPassphrase(path)
+		passphrase, askErr := u.Passphrase(path)
 		if askErr != nil {
 			return nil, fault.WithHint(fmt.Errorf("%s: the key has a passphrase, and there is no terminal to ask at", path), keygen)
 		}
 		key, err = ssh.ParseRawPrivateKeyWithPassphrase(text, passphrase)
+		if err != nil && (len(passphrase) == 0 || errors.Is(err, x509.IncorrectPasswordError)) {
+			return nil, fault.WithHint(fmt.Errorf("%s: wrong passphrase", path), "run the command again, and type it afresh")
+		}
 	}
 	switch key := key.(type) {
 	case *ed25519.PrivateKey:
@@ -48,28 +58,31 @@ func loadKey(path string) (ed25519.PrivateKey, error) {
 	return nil, fault.WithHint(fmt.Errorf("%s: not an ed25519 key", path), keygen)
 }
 
-func askPassphrase(path string) ([]byte, error) {
-	tty, err := os.OpenFile("/dev/tty", os.O_RDWR, 0)
-	if err != nil {
-		return nil, err
-	}
-	defer tty.Close()
-	_, _ = fmt.Fprintf(tty, "Passphrase for %s: ", path)
-	passphrase, err := term.ReadPassword(int(tty.Fd()))
-	_, _ = fmt.Fprintln(tty)
-	return passphrase, err
-}
-
 // Peers are the public keys that one side accepts: the comment of each, by its fingerprint.
 type Peers map[string]string
 
-// ErrNoKeys is returned, with empty Peers, for a well-formed file that lists none.
+// ErrNoKeys is returned, with empty Peers, for well-formed files that list none.
 var ErrNoKeys = errors.New("it lists no ed25519 key")
 
-// LoadPeers reads a .pub file, or many in the format of authorized_keys. It passes
-// over keys of other types with a warning. Options are an error, because they
-// promise limits that nothing here would enforce.
-func LoadPeers(path string) (Peers, error) {
+// LoadPeers reads .pub files, or files of many keys in the format of authorized_keys.
+// It passes over keys of other types with a warning. Options are an error, because
+// they promise limits that nothing here would enforce.
+func (u User) LoadPeers(paths ...string) (Peers, error) {
+	peers := Peers{}
+	for _, path := range paths {
+		some, err := u.readPeers(path)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(peers, some)
+	}
+	if len(peers) == 0 {
+		return peers, fault.WithHint(fmt.Errorf("%s: %w", strings.Join(paths, ", "), ErrNoKeys), keygen)
+	}
+	return peers, nil
+}
+
+func (u User) readPeers(path string) (Peers, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fault.FileError(path, err)
@@ -89,24 +102,21 @@ func LoadPeers(path string) (Peers, error) {
 		case len(options) > 0:
 			return nil, fault.WithHint(fmt.Errorf("%s: line %d: key options are not supported", path, i+1), "start the line with ssh-ed25519")
 		case key.Type() != ssh.KeyAlgoED25519:
-			tool.Warn(fmt.Sprintf("%s: line %d: passing over a key of type %s; only ed25519 is used", path, i+1, key.Type()))
+			u.Warn(fmt.Sprintf("%s: line %d: passing over a key of type %s; only ed25519 is used", path, i+1, key.Type()))
 		default:
 			peers[ssh.FingerprintSHA256(key)] = comment
 		}
-	}
-	if len(peers) == 0 {
-		return peers, fault.WithHint(fmt.Errorf("%s: %w", path, ErrNoKeys), keygen)
 	}
 	return peers, nil
 }
 
 // Load reads a party's own key and the keys that it accepts.
-func Load(keyPath, peersPath string) (*Identity, Peers, error) {
-	key, err := loadKey(keyPath)
+func (u User) Load(keyPath string, peerPaths ...string) (*Identity, Peers, error) {
+	key, err := u.loadKey(keyPath)
 	if err != nil {
 		return nil, nil, err
 	}
-	peers, err := LoadPeers(peersPath)
+	peers, err := u.LoadPeers(peerPaths...)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"crypto/rand"
+	"crypto/sha256"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -19,7 +20,13 @@ import (
 )
 
 // An Identity is a party's own key, ready for handshakes.
-type Identity struct{ certificate tls.Certificate }
+type Identity struct {
+	certificate tls.Certificate
+	secret      [sha256.Size]byte
+}
+
+// Secret returns bytes that only the holders of the key know, and that say nothing of it.
+func (id *Identity) Secret() []byte { return id.secret[:] }
 
 // NewIdentity wraps the key in a self-signed certificate, which is only its carrier.
 func NewIdentity(key ed25519.PrivateKey) (*Identity, error) {
@@ -28,7 +35,8 @@ func NewIdentity(key ed25519.PrivateKey) (*Identity, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Identity{tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}}, nil
+	secret := sha256.Sum256(append([]byte("espresso-psi-v1-identity"), key.Seed()...))
+	return &Identity{tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, secret}, nil
 }
 
 // An UnknownKeyError reports a peer that showed a key which is not listed.

@@ -1,5 +1,6 @@
-// Package server is a Bob who listens: he decides who may ask and how often,
-// outlasts clients that misbehave, and prepares for the next query when idle.
+// Package server puts Bob on a link. A Filter answers one query. A Server listens,
+// decides who may ask, outlasts clients that misbehave, and prepares for the next
+// query when idle. Both keep the same Books.
 package server
 
 import (
@@ -31,12 +32,13 @@ type Config struct {
 	Identity      *pinnedtls.Identity
 	Timeout       time.Duration
 	MaxConcurrent int
-	Rate          Rate
 	// PrepareMemory is the most bytes of keys and tags to make in advance.
 	PrepareMemory int64
 	// Once ends the server with its first query.
 	Once bool
-	Log  Log
+	Books
+	// Asker, if not "", is the one name under which all who have no key are charged.
+	Asker string
 	// Warn is told of each connection that went wrong.
 	Warn func(message string)
 }
@@ -51,14 +53,13 @@ type Server struct {
 	mu       sync.Mutex
 	waiting  []net.Conn // oldest first
 	running  int
-	ledger   ledger
 	draining bool
 	stopIdle func() // ends the idle work and waits for it; nil if there is none
 }
 
 // New returns a server for bob.
 func New(bob *protocol.Bob, c Config) *Server {
-	s := &Server{config: c, ledger: ledger{rate: c.Rate}}
+	s := &Server{config: c}
 	s.bob.Store(bob)
 	s.Allow(nil)
 	return s

@@ -203,3 +203,16 @@ func TestSilentConnectionsCannotShutOthersOut(t *testing.T) {
 		t.Errorf("busy %v, with %d waiting", busy, waiting)
 	}
 }
+
+func TestWhoPays(t *testing.T) {
+	for who, want := range map[Visitor]string{
+		{Address: "127.0.0.1:5"}:                  "127.0.0.1",
+		{Address: "[::ffff:127.0.0.1]:5"}:         "127.0.0.1",
+		{Address: "[2001:db8::1:2:3:4]:5"}:        "2001:db8::/64",
+		{Address: "127.0.0.1:5", Key: "SHA256:x"}: "SHA256:x",
+	} {
+		if got := who.payer(); got != want {
+			t.Errorf("%v: %q", who, got)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,17 +24,17 @@ const lingerFor = 2 * time.Second
 // A visit is one connection.
 type visit struct {
 	*Server
-	raw     net.Conn
-	who     Visitor
-	summary protocol.Summary
-	charge  charge // the zero value unless the query was admitted
+	raw      net.Conn
+	booking  booking
+	admitted bool
 	// isTheQuery marks the one visit that ends a server with Once.
 	isTheQuery bool
 }
 
 func (v *visit) run(ctx context.Context) error {
-	start := time.Now()
-	v.who.Address = v.raw.RemoteAddr().String()
+	who := &v.booking.who
+	v.booking.Books, v.booking.start = v.config.Books, time.Now()
+	who.Address, who.Asker = v.raw.RemoteAddr().String(), v.config.Asker
 	defer v.hangUp()
 	conn, err := v.authenticate(ctx)
 	if err == nil {
@@ -43,14 +44,18 @@ func (v *visit) run(ctx context.Context) error {
 	if errors.Is(err, wire.ErrEmpty) || conn == nil && errors.Is(err, io.EOF) {
 		return nil
 	}
-	v.leave(conn != nil)
-	if logErr := v.config.Log.Record(v.who, start, v.summary, err); logErr != nil {
-		v.config.Warn(logErr.Error())
+	v.leave(conn != nil && !demandsSeal(err))
+	if broken := v.booking.close(err); broken != nil && v.isTheQuery {
+		return broken
+	} else if broken != nil {
+		v.config.Warn(broken.Error())
 	}
-	if err != nil {
-		if err = fmt.Errorf("%s: %w", v.who.Address, err); !v.isTheQuery {
-			v.config.Warn(safetext.Shorten(err.Error(), longestReason))
-		}
+	if err == nil {
+		return nil
+	}
+	err = fmt.Errorf("%s: %w", who.Address, err)
+	if !v.isTheQuery {
+		v.config.Warn(safetext.Shorten(err.Error(), longestReason))
 	}
 	return err
 }
@@ -64,13 +69,16 @@ func (v *visit) authenticate(ctx context.Context) (net.Conn, error) {
 	conn, key, err := v.config.Identity.Accept(ctx, v.raw, allowed, v.config.Timeout)
 	switch unknown, unlisted := errors.AsType[pinnedtls.UnknownKeyError](err); {
 	case err == nil:
-		v.who.Key, v.who.Name = key, allowed[key]
+		v.booking.who = Visitor{Address: v.booking.who.Address, Key: key, Name: allowed[key]}
 		return conn, nil
 	case unlisted:
-		v.who.Key = unknown.Fingerprint
+		v.booking.who.Key = unknown.Fingerprint
 		return nil, &protocol.Refusal{Code: protocol.Policy, Message: unknown.Error()}
 	case errors.Is(err, pinnedtls.ErrPlainText):
-		refusal := &protocol.Refusal{Code: protocol.Policy, Message: "Bob takes only TLS connections from listed keys", Mend: "psica-alice --key FILE --peer BOB.pub ADDR"}
+		refusal := &protocol.Refusal{
+			Code: protocol.Policy, Message: "Bob takes only TLS connections from listed keys",
+			Mend: "psica-alice --key FILE --peer BOB.pub ADDR",
+		}
 		_ = protocol.Refuse(v.raw, refusal) // a courtesy, which the client may not stay for
 		return nil, refusal
 	}
@@ -84,17 +92,19 @@ func (v *visit) answer(ctx context.Context, conn net.Conn) (err error) {
 		}
 	}()
 	watched := transport.OfAlice(v.config.Timeout).Watch(conn, conn, func() { _ = v.raw.Close() })
-	v.summary, err = v.bob.Load().Answer(ctx, watched, watched, v.admit)
+	bob := v.bob.Load()
+	summary, err := bob.AnswerThrough(ctx, watched, watched, v.booking.gate(bob, v.booking.who.payer(), v.admit))
+	v.booking.learn(summary)
 	return err
 }
 
-// client is who pays for the query: a key, an IPv4 address, or an IPv6 /64,
-// which is the least that one subscriber is given.
-func (v *visit) client() string {
-	at, err := netip.ParseAddrPort(v.who.Address)
-	switch address := at.Addr().Unmap(); {
-	case v.who.Key != "" || err != nil:
-		return v.who.Key
+// payer is who pays for a query on a connection: a key, a name, an IPv4 address, or
+// an IPv6 /64, which is the least that one subscriber is given.
+func (who Visitor) payer() string {
+	at, err := netip.ParseAddrPort(who.Address)
+	switch address, named := at.Addr().Unmap(), cmp.Or(who.Key, who.Asker); {
+	case named != "" || err != nil:
+		return named
 	case address.Is6():
 		return netip.PrefixFrom(address, 64).Masked().String()
 	default:
@@ -102,20 +112,19 @@ func (v *visit) client() string {
 	}
 }
 
-func (v *visit) admit(s protocol.Summary) *protocol.Refusal {
+func (v *visit) admit() *protocol.Refusal {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if _, listed := (*v.allowed.Load())[v.who.Key]; v.config.Identity != nil && !listed {
+	if _, listed := (*v.allowed.Load())[v.booking.who.Key]; v.config.Identity != nil && !listed {
 		return &protocol.Refusal{Code: protocol.Policy, Message: "this key is no longer allowed"}
 	}
 	if v.draining || v.running >= v.config.MaxConcurrent {
-		return &protocol.Refusal{Code: protocol.Busy, Message: "busy: Bob has no room for another query now", Mend: "try again, or let psica-alice do so with --wait 1m"}
+		return &protocol.Refusal{
+			Code: protocol.Busy, Message: "busy: Bob has no room for another query now",
+			Mend: "try again, or let psica-alice do so with --wait 1m",
+		}
 	}
-	c := charge{time.Now(), s.Records}
-	if refusal := v.ledger.take(v.client(), c); refusal != nil {
-		return refusal
-	}
-	v.charge = c
+	v.admitted = true
 	v.running++
 	v.forget(v.raw)
 	v.wake()
@@ -131,25 +140,22 @@ func (v *visit) claimOnce() {
 	}
 }
 
-// leave gives up the query's place.
-func (v *visit) leave(authenticated bool) {
+// leave gives up the query's place. One that counts uses up Once, even if it was refused.
+func (v *visit) leave(counts bool) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if authenticated {
+	if counts {
 		v.claimOnce()
 	}
-	if v.charge == (charge{}) {
-		return
+	if v.admitted {
+		v.running--
+		v.idle()
 	}
-	if !v.summary.Accepted {
-		v.ledger.refund(v.client(), v.charge)
-	}
-	v.running--
-	v.idle()
 }
 
 func (v *visit) hangUp() {
-	if tcp, ok := v.raw.(*net.TCPConn); ok && tcp.CloseWrite() == nil && tcp.SetReadDeadline(time.Now().Add(lingerFor)) == nil {
+	tcp, ok := v.raw.(*net.TCPConn)
+	if ok && tcp.CloseWrite() == nil && tcp.SetReadDeadline(time.Now().Add(lingerFor)) == nil {
 		_, _ = io.Copy(io.Discard, tcp)
 	}
 	_ = v.raw.Close()

@@ -5,7 +5,7 @@
 //	run 'COMMAND LINE'        run it in sh; the last command must succeed
 //	exits N 'COMMAND LINE'    run it in sh; the last command must exit with N
 //	serve NAME ARG...         start psica-bob --listen 127.0.0.1:0 ARG...; $NAME is his address
-//	signal NAME HUP|TERM      signal that Bob
+//	signal NAME HUP|TERM|KILL signal that Bob
 //	await NAME REGEXP         wait until his stderr matches
 //	ended NAME N              wait until he exits, which must be with N
 //	need WHAT...              skip unless each is there, or with CI=true fail: a program, data or sshd

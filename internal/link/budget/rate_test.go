@@ -1,4 +1,4 @@
-package server
+package budget
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ func TestRateSyntax(t *testing.T) {
 	const day = 24 * time.Hour
 	for text, want := range map[string]Rate{
 		"100/day": {100, day}, "5/10m": {5, 10 * time.Minute}, "1/h": {1, time.Hour}, "2/7d": {2, 7 * day}, "3/1h30m": {3, 90 * time.Minute},
-		"4/s": {4, time.Second}, "9/2days": {9, 2 * day}, "6/minute": {6, time.Minute},
+		"4/s": {4, time.Second}, "9/2days": {9, 2 * day}, "6/minute": {6, time.Minute}, "7/ever": {7, Ever}, "5/2ever": {},
 		"100": {}, "0/day": {}, "5/0s": {}, "5/10": {}, "5/": {}, "x/day": {}, "5/fortnight": {}, "5/-1h": {},
 	} {
 		var got Rate
@@ -21,7 +21,7 @@ func TestRateSyntax(t *testing.T) {
 }
 
 func TestTheWindowSlides(t *testing.T) {
-	l, start := ledger{rate: Rate{5, time.Hour}}, time.Now()
+	l, start := accounts{rates: Rates{{5, time.Hour}}}, time.Now()
 	for _, step := range []struct {
 		client           string
 		minute, records  int
@@ -47,26 +47,13 @@ func TestTheWindowSlides(t *testing.T) {
 }
 
 func TestLapsedClientsAreForgotten(t *testing.T) {
-	l, start := ledger{rate: Rate{1, time.Minute}}, time.Now()
+	l, start := accounts{rates: Rates{{1, time.Minute}}}, time.Now()
 	for i := range 10_000 {
 		if refusal := l.take(fmt.Sprint(i), charge{start.Add(time.Duration(i) * time.Second), 1}); refusal != nil {
 			t.Fatal(refusal)
 		}
 	}
-	if len(l.clients) > 300 {
-		t.Errorf("%d clients are remembered", len(l.clients))
-	}
-}
-
-func TestWhoPays(t *testing.T) {
-	for who, want := range map[Visitor]string{
-		{Address: "127.0.0.1:5"}:                  "127.0.0.1",
-		{Address: "[::ffff:127.0.0.1]:5"}:         "127.0.0.1",
-		{Address: "[2001:db8::1:2:3:4]:5"}:        "2001:db8::/64",
-		{Address: "127.0.0.1:5", Key: "SHA256:x"}: "SHA256:x",
-	} {
-		if got := (&visit{who: who}).client(); got != want {
-			t.Errorf("%v: %q", who, got)
-		}
+	if len(l.askers) > 300 {
+		t.Errorf("%d clients are remembered", len(l.askers))
 	}
 }

@@ -1,0 +1,49 @@
+package main
+
+import "github.com/espresso-psi/espresso/internal/cli/tool"
+
+const about = "Scores each record in FILE, or on stdin, against each that `psica-bob` serves. Bob sees no item and no " +
+	"score. Sets give the exact Jaccard index, sketches an estimate, and vectors a distance, unless he allows only a " +
+	"noisy count, or a yes or a no.\n\n" +
+	"Bob is at the TCP address ADDR, or is run by the command CMD. Where there is no two-way connection, `--request` " +
+	"writes the request to stdout and its keys to STATE, and `--finish` reads the response."
+
+var examples = []tool.Example{
+	{
+		Purpose: "Search a collection with a short sketch",
+		Command: "trigram --words doc.txt | minhash -k 400 --bits 4 |\n  psica-alice --sealed 127.0.0.1:7000",
+	},
+	{
+		Purpose: "Compare exactly, over ssh",
+		Command: "trigram doc.txt | psica-alice --sealed --exec 'ssh bob psica-bob --sealed papers.mp'",
+	},
+	{
+		Purpose: "Ask by mail, and read the answer when it comes",
+		Command: "psica-alice --sealed --request state list.mp -o request\npsica-alice --finish state response",
+	},
+	{
+		Purpose: "Check an eye against a watch-list, over TLS",
+		Command: "irisextract eye.bmp |\n  psica-alice --sealed --matches --key alice --peer bob.pub bob:7000",
+	},
+}
+
+var sections = []tool.Section{
+	{Title: "Sealed queries", Text: "In a sealed query she sends only ciphertexts, and can learn no more than Bob " +
+		"allows. If he demands one and she gave no flag, she goes over to it by herself; with `--request` she cannot, " +
+		"and his refusal says to add `--sealed`. She never falls back from a sealed query to another.\n\n" +
+		"If he answers only yes or no, a row has no score, and the rotations are his. Use `--matches` to keep the " +
+		"pairs that pass."},
+	{Title: "Vectors", Text: "Unsealed, Bob sends a table for each record: 1.5 kB for a 4-bit sketch of 100 values, " +
+		"12 kB for one of 400, and 180 kB for an iris. With `--sealed` the rows are the same, and he sends 64 bytes " +
+		"for any sketch and 1.4 kB for an iris, after some hundreds of kilobytes for each of hers.\n\n" +
+		"`--sample` compares only some positions, and is much less accurate. Unless `--threshold` is given, a sampled " +
+		"pair's match is left empty where its interval reaches both sides of the extractor's threshold.\n\n" +
+		"A pair whose masks overlap too little has no distance and is never a match."},
+	{Title: "Several Bobs", Text: "Given several addresses, or `--exec` several times, she asks them all at once, and " +
+		"fails if any fails. If they are the shards of a collection (`psica-bob --shard`), all must be there and serve " +
+		"one version of it, and the rows are those that one Bob would give. Otherwise each b starts with its Bob's " +
+		"address, or the number of his command."},
+	{Title: "State files", Text: "STATE holds her secret keys until `--finish` has read the response. If its name is " +
+		"used again before then, the earlier file moves to STATE.earlier-XXXXXXXX, where `--finish STATE` still finds " +
+		"it. Remove those whose responses will never come."},
+}

@@ -1,0 +1,66 @@
+package main
+
+import "github.com/espresso-psi/espresso/internal/cli/tool"
+
+const about = "Serves the records in the FILEs, or on stdin, to `psica-alice`. She learns how similar each of her " +
+	"records is to each of his; he learns how many she has and their sizes. Without `--listen` he answers one query " +
+	"on stdin and stdout, as under ssh. Holding sets, he also answers any sketch of them.\n\n" +
+	"With no flag, one query can show Alice exactly which of her items he holds. Guard lists with `--noise`, and " +
+	"sketches and irises with `--yes-no`. Every answer still tells her something, so give her a budget with " +
+	"`--max-queries` and `--ledger`."
+
+var examples = []tool.Example{
+	{
+		Purpose: "Say only whether a draft is close to any paper in a folder",
+		Command: "trigram --words papers/ | psica-bob --yes-no 0.3 --listen 127.0.0.1:7000",
+	},
+	{
+		Purpose: "Give each known partner ten noisy counts, ever",
+		Command: "psica-bob --listen :7000 --key bob --allow partners.pub --noise 1 \\\n" +
+			"  --max-queries 10/ever --ledger ledger --log queries.jsonl customers.mp",
+	},
+	{
+		Purpose: "Look at a request that came by mail, and then answer it",
+		Command: "psica-bob --noise 1 --inspect customers.mp < request\n" +
+			"psica-bob --noise 1 --max-queries 3/ever --ledger ledger --asker acme \\\n" +
+			"  customers.mp -o response < request",
+	},
+}
+
+var sections = []tool.Section{
+	{Title: "What Alice learns", Text: "With `--yes-no T` she learns only whether each pair passes his threshold. " +
+		"It is for vectors and b-bit sketches; holding sets, he sketches them to match hers, with the default scheme " +
+		"and seed. He refuses a sketch too short to be safe, and names a length that will do. Vectors turn as far as " +
+		"his first record says, or as `--max-rotations` allows.\n\n" +
+		"With `--noise EPS` she learns the number of items that each pair of sets shares, give or take a few. Noise " +
+		"averages out over many answers, so it needs a budget.\n\n" +
+		"With `--sealed` she learns exact scores and nothing more, whatever program she runs. But she chooses her " +
+		"records, and a record of one item tests whether he holds it.\n\n" +
+		"With any of these three he refuses every other kind of query. An Alice on a two-way link then goes over to " +
+		"a sealed query by herself, which uses up neither `--once` nor her budget. Unless he pads, a Bob who holds " +
+		"sets shows their sizes to any query on sets."},
+	{Title: "Budgets", Text: "`--max-queries` counts each of Alice's records, from the moment that he accepts her " +
+		"query. The asker is her TLS key, or else the name in `--asker`. Failing both it is her address when he " +
+		"listens, with an IPv6 /64 as one address, and otherwise everyone shares one budget.\n\n" +
+		"Without `--ledger` the counts survive a reload but not a restart. With it, each charge is on disk before " +
+		"any answer leaves, and any number of Bobs may share the file. If it is damaged or cannot be written, he " +
+		"answers nothing."},
+	{Title: "Listening", Text: "Once he is ready he writes \"listening on HOST:PORT\" to stderr. After that he writes " +
+		"there about connections that went wrong and about reloads, and on a terminal about every query.\n\n" +
+		"`SIGHUP` reads the FILEs and the `--allow` lists again. If either is bad he keeps the old one; lists with no " +
+		"keys shut everyone out. `SIGTERM` and `SIGINT` stop him once the running queries have ended, and a second " +
+		"signal stops him at once."},
+	{Title: "Prepared files", Text: "With a prepared file he does no work for his own items at query time. It holds " +
+		"secret keys, so guard it like the records. It answers only unsealed queries in the form that it was made " +
+		"from: prepare sketches to serve sketches, and give Alice the `--sample` and `--seed` of prepared vectors.\n\n" +
+		"Serving it reuses its keys. Even an honest Alice can then tell which of his tags match in more than one of " +
+		"her queries or records, and so, by varying her input, which of her items he holds. The keys and tags that " +
+		"he makes when idle are used once, and give nothing away."},
+	{Title: "The log", Text: "Each line has time, address, records and items (Alice's), served (his records), " +
+		"seconds, and outcome, which is ok, refused or failed. Where they apply it has key, name (the key's comment), " +
+		"asker, protocol, kind, code, reason, and version, the SHA-256 of the collection's files joined together. It " +
+		"never holds an item or a score.\n\n" +
+		"A query's line is on disk before its answer leaves, and if it cannot be written he does not answer. An " +
+		"answer that then fails to get through has a second line, with the same time. The file is opened anew for " +
+		"each line, so it can be rotated at any time."},
+}

@@ -1,0 +1,111 @@
+package server
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/espresso-psi/espresso/internal/base/bytesize"
+	"github.com/espresso-psi/espresso/internal/link/budget"
+	"github.com/espresso-psi/espresso/pkg/protocol"
+)
+
+// Books are what Bob keeps of queries, whichever way they come. He answers none
+// that he cannot enter in them. The zero value keeps nothing.
+type Books struct {
+	Budget *budget.Budget
+	Log    Log
+	// Note, if not nil, is given a line for a person about each query that he has answered.
+	Note func(line string)
+}
+
+// A Visitor is who sent a query, as far as Bob knows.
+type Visitor struct {
+	Address string `json:"address"`
+	Key     string `json:"key,omitempty"`
+	Name    string `json:"name,omitempty"`  // the comment of the key in Bob's own list
+	Asker   string `json:"asker,omitempty"` // what Bob calls whoever comes with no key
+}
+
+// A booking is one query's way through the books. It is safe for concurrent use,
+// since a query on stdin may be closed while it is still blocked.
+type booking struct {
+	Books
+	start time.Time
+
+	mu      sync.Mutex
+	who     Visitor
+	edition protocol.Edition
+	summary protocol.Summary
+	logged  *loggedLine
+	broken  error // why the books could not be kept
+}
+
+// gate charges the query to payer, and logs it, before any of its answer leaves.
+func (b *booking) gate(bob *protocol.Bob, payer string, admit func() *protocol.Refusal) protocol.Gate {
+	b.edition = bob.Edition()
+	step := func(do func(s protocol.Summary) (*protocol.Refusal, error)) func(protocol.Summary) *protocol.Refusal {
+		return func(s protocol.Summary) *protocol.Refusal {
+			b.mu.Lock()
+			defer b.mu.Unlock()
+			b.summary = s
+			refusal, err := do(s)
+			if err == nil {
+				return refusal
+			}
+			b.broken = err
+			return &protocol.Refusal{
+				Code: protocol.Unrecorded, Message: "Bob cannot keep his record of queries, so he answers none",
+				Mend: "tell Bob: his own error message names the file",
+			}
+		}
+	}
+	return protocol.Gate{
+		Admit: step(func(protocol.Summary) (*protocol.Refusal, error) {
+			if err := b.Log.Check(); err != nil { // before she is charged
+				return nil, err
+			}
+			return admit(), nil
+		}),
+		Accept: step(func(s protocol.Summary) (*protocol.Refusal, error) {
+			if b.Budget == nil {
+				return nil, nil
+			}
+			return b.Budget.Charge(payer, s.Records)
+		}),
+		Release: step(func(protocol.Summary) (_ *protocol.Refusal, err error) {
+			b.logged, err = b.Log.add(b.entry(nil))
+			return nil, err
+		}),
+	}
+}
+
+func (b *booking) learn(s protocol.Summary) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.summary = s
+}
+
+// close enters how the query ended, and returns any failure of the books.
+func (b *booking) close(outcome error) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.logged.finish(time.Since(b.start))
+	if outcome != nil {
+		_, err := b.Log.add(b.entry(outcome))
+		return cmp.Or(b.broken, err)
+	}
+	if s := b.summary; b.Note != nil {
+		b.Note(fmt.Sprintf("answered %s (%s; records: %d, items: %d; about %s): she learns %s",
+			cmp.Or(b.who.Name, b.who.Key, b.who.Asker, b.who.Address), s.Protocol, s.Records, s.Items, bytesize.About(s.Bytes), s.Tells))
+	}
+	return nil
+}
+
+// demandsSeal reports a refusal after which the same query can come back sealed.
+func demandsSeal(err error) bool {
+	refusal, ok := errors.AsType[*protocol.Refusal](err)
+	return ok && refusal.Code == protocol.SealedOnly
+}
