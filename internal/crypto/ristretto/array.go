@@ -20,11 +20,11 @@ func (a *Array) Store(at []uint32, p *Points) {
 		w.normalize(p.blocks[lo/lanes:], shapeOf(hi-lo), func(k ops, block int, x, y *element) {
 			k.reduce(x, x)
 			k.reduce(y, k.sub(y, y, &k.one))
-			for lane := range k.to {
+			for lane := range k.n {
 				x.putBytes(&w.cells[lane].x, lane)
 				y.putBytes(&w.cells[lane].yLessOne, lane)
 			}
-			for lane, i := range at[lo+block*lanes:][:k.to] {
+			for lane, i := range at[lo+block*lanes:][:k.n] {
 				a.cells[i] = w.cells[lane]
 			}
 		})
@@ -34,11 +34,11 @@ func (a *Array) Store(at []uint32, p *Points) {
 // fetch returns the coordinates of the first block of places in at.
 func (w *workspace) fetch(k ops, a *Array, at []uint32) (x, y *element) {
 	// A loop that does nothing else lets many cache misses overlap.
-	for lane, i := range at[:k.to] {
+	for lane, i := range at[:k.n] {
 		w.cells[lane] = a.cells[i]
 	}
 	x, y = &w.temp[0], &w.temp[1]
-	for lane := range k.to {
+	for lane := range k.n {
 		x.setBytes(lane, &w.cells[lane].x)
 		y.setBytes(lane, &w.cells[lane].yLessOne)
 	}

@@ -73,14 +73,14 @@ func (p *Points) MulBase(b *Base, keys []Scalar) {
 	p.SetIdentity(len(keys))
 	words := &w.multiplier.windows
 	for i, k := range p.each() {
-		for lane := range k.to {
+		for lane := range k.n {
 			w0, w1, w2, w3 := keys[i*lanes+lane].words()
 			words[0][lane], words[1][lane], words[2][lane] = w0, w0>>60|w1<<4, w1>>56|w2<<8
 			words[3][lane], words[4][lane] = w2>>52|w3<<12, w3>>48
 		}
 		for window := range windowCount {
 			shift := uint(window%windowsPerWord*windowBits) & 63
-			for lane, word := range words[window/windowsPerWord][:k.to] {
+			for lane, word := range words[window/windowsPerWord][:k.n] {
 				w.choices[lane] = uint16(word>>shift) % windowValues
 			}
 			w.addChosen(k, &p.blocks[i], b.menus.menu(window))

@@ -53,6 +53,14 @@ func (k ops) toAddend(out *addend, p *point) *addend {
 	return out
 }
 
+// fromAddend undoes toAddend: (x, y) = (2X/2Z, 2Y/2Z).
+func (k ops) fromAddend(p *point, q *addend) {
+	k.sub(&p.e, &q.sum, &q.diff)
+	k.add(&p.g, &q.sum, &q.diff)
+	k.set(&p.f, &q.z2)
+	k.set(&p.h, &q.z2)
+}
+
 // negateAddend swaps Y+X with Y-X, by way of spare, and negates T.
 func (k ops) negateAddend(q *addend, spare *element) *addend {
 	k.set(spare, &q.sum)
@@ -62,9 +70,14 @@ func (k ops) negateAddend(q *addend, spare *element) *addend {
 	return q
 }
 
-func (k ops) double(out, p *point, times int)    { active.pointDouble(out, p, times, k.span) }
-func (k ops) addPoint(out, p *point, q *addend)  { active.pointAdd(out, p, q, k.span) }
-func (k ops) addAffine(out, p *point, q *affine) { active.pointAddAffine(out, p, q, k.span) }
+func (k ops) double(out, p *point, times int)    { active.pointDouble(out, p, times, k.n) }
+func (k ops) addPoint(out, p *point, q *addend)  { active.pointAdd(out, p, q, k.n) }
+func (k ops) addAffine(out, p *point, q *affine) { active.pointAddAffine(out, p, q, k.n) }
+
+func (k ops) lookup(out *addend, table *[8]addend, digits *[lanes]int8) *addend {
+	active.pointLookup(out, table, digits, k.n)
+	return out
+}
 
 // normalize calls use with the x and y of each block of points, which has the
 // given shape. They share one inversion.

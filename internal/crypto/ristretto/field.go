@@ -91,36 +91,36 @@ func (v *element) fill(decimal string) {
 	}
 }
 
-// ops is the arithmetic of the back end in use, on a span of lanes. Each method
+// ops is the arithmetic of the back end in use, on the first n lanes. Each method
 // sets and returns its first argument, which may be any of the others.
 type ops struct {
 	*constants
-	span
+	n int
 }
 
 // on returns the arithmetic on the first n lanes.
-func on(n int) ops { return ops{fieldConstants(), span{0, n}} }
+func on(n int) ops { return ops{fieldConstants(), n} }
 
-func (k ops) add(out, a, b *element) *element { active.feAdd(out, a, b, k.span); return out }
-func (k ops) sub(out, a, b *element) *element { active.feSub(out, a, b, k.span); return out }
-func (k ops) mul(out, a, b *element) *element { active.feMul(out, a, b, k.span); return out }
-func (k ops) square(out, a *element) *element { active.feSquare(out, a, 1, k.span); return out }
-func (k ops) reduce(out, a *element) *element { active.feReduce(out, a, k.span); return out }
+func (k ops) add(out, a, b *element) *element { active.feAdd(out, a, b, k.n); return out }
+func (k ops) sub(out, a, b *element) *element { active.feSub(out, a, b, k.n); return out }
+func (k ops) mul(out, a, b *element) *element { active.feMul(out, a, b, k.n); return out }
+func (k ops) square(out, a *element) *element { active.feSquare(out, a, 1, k.n); return out }
+func (k ops) reduce(out, a *element) *element { active.feReduce(out, a, k.n); return out }
 func (k ops) neg(out, a *element) *element    { return k.sub(out, &k.zero, a) }
 
-func (k ops) isNegative(out *mask, a *element) *mask { active.feIsNegative(out, a, k.span); return out }
-func (k ops) isZero(out *mask, a *element) *mask     { active.feIsZero(out, a, k.span); return out }
+func (k ops) isNegative(out *mask, a *element) *mask { active.feIsNegative(out, a, k.n); return out }
+func (k ops) isZero(out *mask, a *element) *mask     { active.feIsZero(out, a, k.n); return out }
 
-func (k ops) set(out, a *element) { out.copyLanes(k.from, a, k.from, k.to-k.from) }
+func (k ops) set(out, a *element) { out.copyLanes(0, a, 0, k.n) }
 
 // choose sets out = a in the lanes of where, and out = b in the others.
 func (k ops) choose(out *element, where *mask, a, b *element) *element {
-	active.feSelect(out, where, a, b, k.span)
+	active.feSelect(out, where, a, b, k.n)
 	return out
 }
 
 func (k ops) either(out, a, b *mask) *mask {
-	for i := k.from; i < k.to; i++ {
+	for i := range k.n {
 		out[i] = a[i] | b[i]
 	}
 	return out
@@ -128,7 +128,7 @@ func (k ops) either(out, a, b *mask) *mask {
 
 // count returns the number of lanes in m. It is for public conditions.
 func (k ops) count(m *mask) (n int) {
-	for _, word := range m[k.from:k.to] {
+	for _, word := range m[:k.n] {
 		n += int(word & 1)
 	}
 	return n

@@ -31,22 +31,23 @@ var ifmaKernels = kernelSet{
 	pointAddAffine: pointAddAffineIFMA,
 	pointLookup:    pointLookupIFMA,
 	pointChoose:    pointChooseIFMA,
+	ladderLanes:    8,
 	sha512Block:    sha512BlockIFMA,
 }
 
-func feAddIFMA(out, a, b *element, s span)
-func feSubIFMA(out, a, b *element, s span)
-func feMulIFMA(out, a, b *element, s span)
-func feSquareIFMA(out, a *element, times int, s span)
-func feSelectIFMA(out *element, where *mask, a, b *element, s span)
-func feReduceIFMA(out, a *element, s span)
-func feIsNegativeIFMA(out *mask, a *element, s span)
-func feIsZeroIFMA(out *mask, a *element, s span)
-func pointDoubleIFMA(out, a *point, times int, s span)
-func pointAddIFMA(out, p *point, q *addend, s span)
-func pointAddAffineIFMA(out, p *point, q *affine, s span)
-func pointLookupIFMA(out *addend, table *[8]addend, digits *[lanes]int8, s span)
-func pointChooseIFMA(out *affine, menu []shelf, choices *[lanes]uint16, s span)
+func feAddIFMA(out, a, b *element, n int)
+func feSubIFMA(out, a, b *element, n int)
+func feMulIFMA(out, a, b *element, n int)
+func feSquareIFMA(out, a *element, times, n int)
+func feSelectIFMA(out *element, where *mask, a, b *element, n int)
+func feReduceIFMA(out, a *element, n int)
+func feIsNegativeIFMA(out *mask, a *element, n int)
+func feIsZeroIFMA(out *mask, a *element, n int)
+func pointDoubleIFMA(out, a *point, times, n int)
+func pointAddIFMA(out, p *point, q *addend, n int)
+func pointAddAffineIFMA(out, p *point, q *affine, n int)
+func pointLookupIFMA(out *addend, table *[8]addend, digits *[lanes]int8, n int)
+func pointChooseIFMA(out *affine, menu []shelf, choices *[lanes]uint16, n int)
 func sha512BlockIFMA(state *[8]hashWords, block *[16]hashWords)
 
 var avx2Kernels = kernelSet{
@@ -63,18 +64,19 @@ var avx2Kernels = kernelSet{
 	pointAddAffine: pointAddAffineAVX2,
 	pointLookup:    pointLookupAVX2,
 	pointChoose:    pointChooseAVX2,
+	ladderLanes:    64,
 }
 
-func feAddAVX2(out, a, b *element, s span)
-func feSubAVX2(out, a, b *element, s span)
-func feMulAVX2(out, a, b *element, s span)
-func feSquareAVX2(out, a *element, times int, s span)
-func feSelectAVX2(out *element, where *mask, a, b *element, s span)
-func feReduceAVX2(out, a *element, s span)
-func feIsNegativeAVX2(out *mask, a *element, s span)
-func feIsZeroAVX2(out *mask, a *element, s span)
-func pointDoubleAVX2(out, a *point, times int, s span)
-func pointAddAVX2(out, p *point, q *addend, s span)
-func pointAddAffineAVX2(out, p *point, q *affine, s span)
-func pointLookupAVX2(out *addend, table *[8]addend, digits *[lanes]int8, s span)
-func pointChooseAVX2(out *affine, menu []shelf, choices *[lanes]uint16, s span)
+func feAddAVX2(out, a, b *element, n int)
+func feSubAVX2(out, a, b *element, n int)
+func feMulAVX2(out, a, b *element, n int)
+func feSquareAVX2(out, a *element, times, n int)
+func feSelectAVX2(out *element, where *mask, a, b *element, n int)
+func feReduceAVX2(out, a *element, n int)
+func feIsNegativeAVX2(out *mask, a *element, n int)
+func feIsZeroAVX2(out *mask, a *element, n int)
+func pointDoubleAVX2(out, a *point, times, n int)
+func pointAddAVX2(out, p *point, q *addend, n int)
+func pointAddAffineAVX2(out, p *point, q *affine, n int)
+func pointLookupAVX2(out *addend, table *[8]addend, digits *[lanes]int8, n int)
+func pointChooseAVX2(out *affine, menu []shelf, choices *[lanes]uint16, n int)

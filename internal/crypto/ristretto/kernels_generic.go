@@ -18,6 +18,7 @@ var genericKernels = kernelSet{
 	pointAddAffine: pointAddAffineGeneric,
 	pointLookup:    pointLookupGeneric,
 	pointChoose:    pointChooseGeneric,
+	ladderLanes:    8,
 }
 
 // limbs is one lane of an element. Mul and Square take limbs below 2^54, and give
@@ -73,32 +74,32 @@ func reduceLane(x *limbs, v *element, i int) *limbs {
 // equalMask returns all ones if a and b, which are below 2^63, are equal.
 func equalMask(a, b uint64) uint64 { return -(((a ^ b) - 1) >> 63) }
 
-func feAddGeneric(out, a, b *element, s span) {
+func feAddGeneric(out, a, b *element, n int) {
 	var x, y limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		storeLane(out, i, plus(&x, loadLane(&x, a, i), loadLane(&y, b, i)))
 	}
 }
 
-func feSubGeneric(out, a, b *element, s span) {
+func feSubGeneric(out, a, b *element, n int) {
 	var x, y limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		storeLane(out, i, minus(&x, loadLane(&x, a, i), loadLane(&y, b, i)))
 	}
 }
 
-func feMulGeneric(out, a, b *element, s span) {
+func feMulGeneric(out, a, b *element, n int) {
 	var x, y limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		storeLane(out, i, x.Mul(loadLane(&x, a, i), loadLane(&y, b, i)))
 	}
 }
 
 // feSquareGeneric takes two lanes at a time, so that neither waits for its last
-// result. The second may be past the span.
-func feSquareGeneric(out, a *element, times int, s span) {
+// result. The second may be lane n.
+func feSquareGeneric(out, a *element, times, n int) {
 	var x, y limbs
-	for i := s.from; i < s.to; i += 2 {
+	for i := 0; i < n; i += 2 {
 		loadLane(&x, a, i)
 		loadLane(&y, a, i+1)
 		for range times {
@@ -110,31 +111,31 @@ func feSquareGeneric(out, a *element, times int, s span) {
 	}
 }
 
-func feSelectGeneric(out *element, where *mask, a, b *element, s span) {
+func feSelectGeneric(out *element, where *mask, a, b *element, n int) {
 	for j := range out {
-		for i := s.from; i < s.to; i++ {
+		for i := range n {
 			out[j][i] = a[j][i]&where[i] | b[j][i]&^where[i]
 		}
 	}
 }
 
-func feReduceGeneric(out, a *element, s span) {
+func feReduceGeneric(out, a *element, n int) {
 	var x limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		storeLane(out, i, reduceLane(&x, a, i))
 	}
 }
 
-func feIsNegativeGeneric(out *mask, a *element, s span) {
+func feIsNegativeGeneric(out *mask, a *element, n int) {
 	var x limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		out[i] = -(reduceLane(&x, a, i)[0] & 1)
 	}
 }
 
-func feIsZeroGeneric(out *mask, a *element, s span) {
+func feIsZeroGeneric(out *mask, a *element, n int) {
 	var x limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		reduceLane(&x, a, i)
 		out[i] = equalMask(x[0]|x[1]|x[2]|x[3]|x[4], 0)
 	}
@@ -157,10 +158,10 @@ func (c *completed) store(p *point, i int) {
 	storeLane(&p.h, i, &c.h)
 }
 
-func pointDoubleGeneric(out, p *point, times int, s span) {
+func pointDoubleGeneric(out, p *point, times, n int) {
 	var c completed
 	var x, y, z, xx, yy limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		c.load(p, i)
 		for range times {
 			x.Mul(&c.e, &c.h)
@@ -194,20 +195,20 @@ func (c *completed) add(q *affine, i int, zz2 *limbs) {
 	minus(&c.h, zz2, &t)
 }
 
-func pointAddGeneric(out, p *point, q *addend, s span) {
+func pointAddGeneric(out, p *point, q *addend, n int) {
 	var c completed
 	var z, z2 limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		c.load(p, i)
 		c.add(&q.affine, i, z.Mul(z.Mul(&c.f, &c.h), loadLane(&z2, &q.z2, i)))
 		c.store(out, i)
 	}
 }
 
-func pointAddAffineGeneric(out, p *point, q *affine, s span) {
+func pointAddAffineGeneric(out, p *point, q *affine, n int) {
 	var c completed
 	var z limbs
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		c.load(p, i)
 		z.Mul(&c.f, &c.h)
 		c.add(q, i, plus(&z, &z, &z))
@@ -235,11 +236,11 @@ func (m *eightMasks) pickLane(x *limbs, i int, a, b, c, d, e, f, g, h *element) 
 	}
 }
 
-func pointLookupGeneric(out *addend, table *[8]addend, digits *[lanes]int8, s span) {
+func pointLookupGeneric(out *addend, table *[8]addend, digits *[lanes]int8, n int) {
 	var m eightMasks
 	var sum, diff, t2d, z2, negated, zero limbs
 	a, b, c, d, e, f, g, h := &table[0], &table[1], &table[2], &table[3], &table[4], &table[5], &table[6], &table[7]
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		negative := uint64(int64(digits[i]) >> 63)
 		magnitude := (uint64(digits[i]) ^ negative) - negative
 		m.set(magnitude, 1)
@@ -263,19 +264,19 @@ func pointLookupGeneric(out *addend, table *[8]addend, digits *[lanes]int8, s sp
 	}
 }
 
-func pointChooseGeneric(out *affine, menu []shelf, choices *[lanes]uint16, s span) {
+func pointChooseGeneric(out *affine, menu []shelf, choices *[lanes]uint16, n int) {
 	var m eightMasks
-	for i := s.from; i < s.to; i++ {
+	for i := range n {
 		choice := uint64(choices[i])
 		var chosen [3]limbs
 		pastEnd := (uint64(len(menu)*shelfWidth-1) - choice) >> 63
 		chosen[0][0], chosen[1][0] = pastEnd, pastEnd
 		for k := range menu {
 			m.set(choice, uint64(k*shelfWidth))
-			for n := range chosen {
-				for j := range chosen[n] {
-					row := &menu[k][n][j]
-					chosen[n][j] |= m.pick(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
+			for c := range chosen {
+				for j := range chosen[c] {
+					row := &menu[k][c][j]
+					chosen[c][j] |= m.pick(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
 				}
 			}
 		}

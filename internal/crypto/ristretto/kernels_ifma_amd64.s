@@ -621,16 +621,16 @@ rounds:
 	VZEROUPPER
 	RET
 
-// func feAddIFMA(out *byte, a *byte, b *byte, s struct{from int; to int})
+// func feAddIFMA(out *byte, a *byte, b *byte, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·feAddIFMA(SB), $64-40
+TEXT ·feAddIFMA(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
 	MOVQ b+16(FP), DX
-	MOVQ s_from+24(FP), BX
-	MOVQ s_to+32(FP), SI
+	MOVQ n+24(FP), SI
+	MOVQ $0x00000000, BX
 
 lanes:
 	VMOVDQU64        (CX)(BX*8), Z0
@@ -675,16 +675,16 @@ GLOBL x7ffffffffffff<>(SB), RODATA|NOPTR, $8
 DATA x13<>+0(SB)/8, $0x0000000000000013
 GLOBL x13<>(SB), RODATA|NOPTR, $8
 
-// func feSubIFMA(out *byte, a *byte, b *byte, s struct{from int; to int})
+// func feSubIFMA(out *byte, a *byte, b *byte, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·feSubIFMA(SB), $64-40
+TEXT ·feSubIFMA(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
 	MOVQ b+16(FP), DX
-	MOVQ s_from+24(FP), BX
-	MOVQ s_to+32(FP), SI
+	MOVQ n+24(FP), SI
+	MOVQ $0x00000000, BX
 
 lanes:
 	VMOVDQU64        (CX)(BX*8), Z0
@@ -734,16 +734,16 @@ GLOBL xfffffffffffda<>(SB), RODATA|NOPTR, $8
 DATA xffffffffffffe<>+0(SB)/8, $0x000ffffffffffffe
 GLOBL xffffffffffffe<>(SB), RODATA|NOPTR, $8
 
-// func feMulIFMA(out *byte, a *byte, b *byte, s struct{from int; to int})
+// func feMulIFMA(out *byte, a *byte, b *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·feMulIFMA(SB), $64-40
+TEXT ·feMulIFMA(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
 	MOVQ b+16(FP), DX
-	MOVQ s_from+24(FP), BX
-	MOVQ s_to+32(FP), SI
+	MOVQ n+24(FP), SI
+	MOVQ $0x00000000, BX
 
 lanes:
 	VMOVDQU64        (CX)(BX*8), Z0
@@ -861,9 +861,9 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func feSquareIFMA(out *byte, a *byte, times int, s struct{from int; to int})
+// func feSquareIFMA(out *byte, a *byte, times int, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·feSquareIFMA(SB), $64-40
+TEXT ·feSquareIFMA(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
@@ -871,8 +871,8 @@ TEXT ·feSquareIFMA(SB), $64-40
 	MOVQ times+16(FP), DX
 
 pass:
-	MOVQ s_from+24(FP), BX
-	MOVQ s_to+32(FP), SI
+	MOVQ n+24(FP), SI
+	MOVQ $0x00000000, BX
 
 lanes:
 	VMOVDQU64        (CX)(BX*8), Z0
@@ -975,17 +975,17 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func feSelectIFMA(out *byte, where *byte, a *byte, b *byte, s struct{from int; to int})
+// func feSelectIFMA(out *byte, where *byte, a *byte, b *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·feSelectIFMA(SB), $64-48
+TEXT ·feSelectIFMA(SB), $64-40
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ where+8(FP), CX
 	MOVQ a+16(FP), DX
 	MOVQ b+24(FP), BX
-	MOVQ s_from+32(FP), SI
-	MOVQ s_to+40(FP), DI
+	MOVQ n+32(FP), DI
+	MOVQ $0x00000000, SI
 
 lanes:
 	VMOVDQU64 (CX)(SI*8), Z0
@@ -1016,15 +1016,15 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func feReduceIFMA(out *byte, a *byte, s struct{from int; to int})
+// func feReduceIFMA(out *byte, a *byte, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·feReduceIFMA(SB), $64-32
+TEXT ·feReduceIFMA(SB), $64-24
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
-	MOVQ s_from+16(FP), DX
-	MOVQ s_to+24(FP), BX
+	MOVQ n+16(FP), BX
+	MOVQ $0x00000000, DX
 
 lanes:
 	VMOVDQU64        (CX)(DX*8), Z0
@@ -1071,15 +1071,15 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func feIsNegativeIFMA(out *byte, a *byte, s struct{from int; to int})
+// func feIsNegativeIFMA(out *byte, a *byte, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·feIsNegativeIFMA(SB), $64-32
+TEXT ·feIsNegativeIFMA(SB), $64-24
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
-	MOVQ s_from+16(FP), DX
-	MOVQ s_to+24(FP), BX
+	MOVQ n+16(FP), BX
+	MOVQ $0x00000000, DX
 
 lanes:
 	VMOVDQU64        (CX)(DX*8), Z0
@@ -1128,15 +1128,15 @@ lanes:
 DATA x1<>+0(SB)/8, $0x0000000000000001
 GLOBL x1<>(SB), RODATA|NOPTR, $8
 
-// func feIsZeroIFMA(out *byte, a *byte, s struct{from int; to int})
+// func feIsZeroIFMA(out *byte, a *byte, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·feIsZeroIFMA(SB), $64-32
+TEXT ·feIsZeroIFMA(SB), $64-24
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ a+8(FP), CX
-	MOVQ s_from+16(FP), DX
-	MOVQ s_to+24(FP), BX
+	MOVQ n+16(FP), BX
+	MOVQ $0x00000000, DX
 
 lanes:
 	VMOVDQU64        (CX)(DX*8), Z0
@@ -1191,9 +1191,9 @@ lanes:
 DATA xffffffffffffffff<>+0(SB)/8, $0xffffffffffffffff
 GLOBL xffffffffffffffff<>(SB), RODATA|NOPTR, $8
 
-// func pointDoubleIFMA(out *byte, a *byte, times int, s struct{from int; to int})
+// func pointDoubleIFMA(out *byte, a *byte, times int, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·pointDoubleIFMA(SB), $1344-40
+TEXT ·pointDoubleIFMA(SB), $1344-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), CX
@@ -1201,8 +1201,8 @@ TEXT ·pointDoubleIFMA(SB), $1344-40
 	MOVQ times+16(FP), BX
 
 pass:
-	MOVQ s_from+24(FP), SI
-	MOVQ s_to+32(FP), DI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, SI
 
 lanes:
 	VMOVDQU64        5760(DX)(SI*8), Z0
@@ -1980,16 +1980,16 @@ GLOBL xfffffffffffda00<>(SB), RODATA|NOPTR, $8
 DATA xffffffffffffe00<>+0(SB)/8, $0x0ffffffffffffe00
 GLOBL xffffffffffffe00<>(SB), RODATA|NOPTR, $8
 
-// func pointAddIFMA(out *byte, p *byte, q *byte, s struct{from int; to int})
+// func pointAddIFMA(out *byte, p *byte, q *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·pointAddIFMA(SB), $1344-40
+TEXT ·pointAddIFMA(SB), $1344-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), CX
 	MOVQ p+8(FP), DX
 	MOVQ q+16(FP), BX
-	MOVQ s_from+24(FP), SI
-	MOVQ s_to+32(FP), DI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, SI
 
 lanes:
 	VMOVDQU64        5760(DX)(SI*8), Z0
@@ -2915,16 +2915,16 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func pointAddAffineIFMA(out *byte, p *byte, q *byte, s struct{from int; to int})
+// func pointAddAffineIFMA(out *byte, p *byte, q *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·pointAddAffineIFMA(SB), $1344-40
+TEXT ·pointAddAffineIFMA(SB), $1344-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), CX
 	MOVQ p+8(FP), DX
 	MOVQ q+16(FP), BX
-	MOVQ s_from+24(FP), SI
-	MOVQ s_to+32(FP), DI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, SI
 
 lanes:
 	VMOVDQU64        5760(DX)(SI*8), Z0
@@ -3761,16 +3761,16 @@ lanes:
 	VZEROUPPER
 	RET
 
-// func pointLookupIFMA(out *byte, table *byte, digits *byte, s struct{from int; to int})
+// func pointLookupIFMA(out *byte, table *byte, digits *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
-TEXT ·pointLookupIFMA(SB), $64-40
+TEXT ·pointLookupIFMA(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ table+8(FP), CX
 	MOVQ digits+16(FP), DX
-	MOVQ s_from+24(FP), BX
-	MOVQ s_to+32(FP), SI
+	MOVQ n+24(FP), SI
+	MOVQ $0x00000000, BX
 
 lanes:
 	VPMOVSXBQ    (DX)(BX*1), Z0
@@ -3943,15 +3943,15 @@ GLOBL x0<>(SB), RODATA|NOPTR, $8
 DATA x2<>+0(SB)/8, $0x0000000000000002
 GLOBL x2<>(SB), RODATA|NOPTR, $8
 
-// func pointChooseIFMA(out *byte, menu []byte, choices *byte, s struct{from int; to int})
+// func pointChooseIFMA(out *byte, menu []byte, choices *byte, n int)
 // Requires: AVX, AVX512F
-TEXT ·pointChooseIFMA(SB), $64-56
+TEXT ·pointChooseIFMA(SB), $64-48
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ out+0(FP), AX
 	MOVQ choices+32(FP), CX
-	MOVQ s_from+40(FP), DX
-	MOVQ s_to+48(FP), BX
+	MOVQ n+40(FP), BX
+	MOVQ $0x00000000, DX
 
 lanes:
 	VPMOVZXWQ    (CX)(DX*2), Z0

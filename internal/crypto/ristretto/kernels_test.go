@@ -114,8 +114,8 @@ func testFieldKernelsOnExtremeLimbs(t *testing.T) {
 		k.mul(&product, &product, &b)
 		k.choose(&chosen, &where, &a, &chosen)
 		k.reduce(&canonical, &canonical)
-		active.feSquare(&fourth[0], &fourth[0], 2, k.span)
-		active.feSquare(&fourth[1], &b, 2, k.span)
+		active.feSquare(&fourth[0], &fourth[0], 2, k.n)
+		active.feSquare(&fourth[1], &b, 2, k.n)
 		var encoded [lanes][Size]byte
 		putLanes(encoded[:], &canonical)
 		k.isNegative(&negative, &a)
@@ -214,7 +214,7 @@ func testLookupOfEveryDigitInEveryLane(t *testing.T) {
 			digits[lane] = int8((first+5*lane)%17 - 8)
 		}
 		var got addend
-		active.pointLookup(&got, &table, &digits, span{0, lanes})
+		active.pointLookup(&got, &table, &digits, lanes)
 
 		for lane, digit := range digits {
 			sum, diff, z2, t2d := residueOf(1), residueOf(1), residueOf(2), residueOf(0)
@@ -255,7 +255,7 @@ func testChoiceOfEveryEntryInEveryLane(t *testing.T) {
 				choices[lane] = all[(first+lane)%len(all)]
 			}
 			var got affine
-			active.pointChoose(&got, menus.menu(0), &choices, span{0, lanes})
+			active.pointChoose(&got, menus.menu(0), &choices, lanes)
 
 			for lane, choice := range choices {
 				sum, diff, t2d := residueOf(1), residueOf(1), residueOf(0)

@@ -50,7 +50,7 @@ func NewMenus(entries *Points, width int) *Menus {
 	for lo, hi := range pieces(entries.n, batchSize) {
 		w.normalize(entries.blocks[lo/lanes:], shapeOf(hi-lo), func(k ops, block int, x, y *element) {
 			a := k.toAffine(&w.addend.affine, x, y)
-			for lane := range k.to {
+			for lane := range k.n {
 				i := lo + block*lanes + lane
 				m.put(i/width, i%width, a, lane)
 			}
@@ -67,7 +67,7 @@ func (p *Points) AddChosen(m *Menus, choices []uint16) {
 	defer w.release()
 	for i, k := range p.each() {
 		for menu := range m.count {
-			copy(w.choices[:k.to], choices[menu*p.n+i*lanes:])
+			copy(w.choices[:k.n], choices[menu*p.n+i*lanes:])
 			w.addChosen(k, &p.blocks[i], m.menu(menu))
 		}
 	}
@@ -76,6 +76,6 @@ func (p *Points) AddChosen(m *Menus, choices []uint16) {
 
 // addChosen adds to each lane of p the entry that w.choices names.
 func (w *workspace) addChosen(k ops, p *point, menu []shelf) {
-	active.pointChoose(&w.addend.affine, menu, &w.choices, k.span)
+	active.pointChoose(&w.addend.affine, menu, &w.choices, k.n)
 	k.addAffine(p, p, &w.addend.affine)
 }

@@ -2,18 +2,14 @@ package ristretto
 
 import "math/bits"
 
-const (
-	// digitCount radix-16 digits are enough for half of any scalar.
-	digitCount = 63
-	// ladderLanes are multiplied at a time: enough to keep the processor busy, and
-	// few enough for their tables to stay in its nearest cache.
-	ladderLanes = 16
-)
+// digitCount radix-16 digits are enough for half of any scalar.
+const digitCount = 63
 
 // A multiplier multiplies points by secret scalars, one to a lane.
 type multiplier struct {
 	table  [8]addend
 	addend addend
+	point  point
 	// digits holds half of each scalar, lowest digit first, each from -8 to 8.
 	digits [digitCount][lanes]int8
 	// windows holds scalars for a fixed base, windowsPerWord windows to a word.
@@ -70,33 +66,33 @@ func halfDigits(digits *[digitCount]int8, k *Scalar) {
 // encodeDoubled requires.
 func (m *multiplier) multiply(out, in []point, n int, keys []Scalar) {
 	defer m.forgetKeys()
-	for lo, hi := range pieces(n, lanes) {
-		// A shared key is set for the first block and stays for the rest.
+	for lo, hi := range pieces(n, active.ladderLanes) {
+		// A shared key is set for the first piece and stays for the rest.
 		if lo < len(keys) {
 			m.setKeys(keys[lo:], hi-lo)
 		}
-		for from, to := range pieces(hi-lo, ladderLanes) {
-			m.ladder(ops{fieldConstants(), span{from, to}}, &out[lo/lanes], &in[lo/lanes])
-		}
+		// Every piece works in the same lanes, and so in the same lines of the cache.
+		m.point.copyLanes(0, &in[lo/lanes], lo%lanes, hi-lo)
+		m.ladder(on(hi-lo), &m.point)
+		out[lo/lanes].copyLanes(lo%lanes, &m.point, 0, hi-lo)
 	}
 }
 
-func (m *multiplier) ladder(k ops, out, p *point) {
+// ladder multiplies p in place.
+func (m *multiplier) ladder(k ops, p *point) {
 	k.toAddend(&m.table[0], p)
-	k.double(out, p, 1)
-	k.toAddend(&m.table[1], out)
+	k.double(p, p, 1)
+	k.toAddend(&m.table[1], p)
 	for i := 2; i < len(m.table); i++ {
-		k.addPoint(out, out, &m.table[0])
-		k.toAddend(&m.table[i], out)
+		k.addPoint(p, p, &m.table[0])
+		k.toAddend(&m.table[i], p)
 	}
 
-	k.setIdentity(out)
-	for i := digitCount - 1; i >= 0; i-- {
-		active.pointLookup(&m.addend, &m.table, &m.digits[i], k.span)
-		if i < digitCount-1 {
-			k.double(out, out, 4)
-		}
-		k.addPoint(out, out, &m.addend)
+	k.fromAddend(p, k.lookup(&m.addend, &m.table, &m.digits[digitCount-1]))
+	for i := digitCount - 2; i >= 0; i-- {
+		k.lookup(&m.addend, &m.table, &m.digits[i])
+		k.double(p, p, 4)
+		k.addPoint(p, p, &m.addend)
 	}
-	k.double(out, out, 1)
+	k.double(p, p, 1)
 }

@@ -20,7 +20,7 @@ type powers struct {
 func (s *powers) raise(k ops, out, x *element) *element {
 	// shiftIn sets v = high^(2^bits) * low.
 	shiftIn := func(v, high *element, bits int, low *element) {
-		active.feSquare(&s.shifted, high, bits, k.span)
+		active.feSquare(&s.shifted, high, bits, k.n)
 		k.mul(v, &s.shifted, low)
 	}
 	a, b := &s.a, &s.b
@@ -85,7 +85,7 @@ func (s *powers) invertLanes(v *element, width int) {
 	if width == 1 {
 		// p - 2 = 8 * (p-5)/8 + 3.
 		k, t := on(1), &s.negated
-		active.feSquare(t, s.raise(k, t, v), 3, k.span)
+		active.feSquare(t, s.raise(k, t, v), 3, k.n)
 		k.mul(v, k.mul(t, t, v), k.square(v, v))
 		return
 	}

@@ -13,7 +13,7 @@ func EncodeRuns(out [][Size]byte, start, step *Points, count int) {
 	defer w.release()
 	r := runEncoder{w: w, out: out, count: count}
 	for i, k := range start.each() {
-		r.walk(i*lanes, k.to, &start.blocks[i], &step.blocks[i])
+		r.walk(i*lanes, k.n, &start.blocks[i], &step.blocks[i])
 	}
 	r.flush()
 }
@@ -45,9 +45,9 @@ func (r *runEncoder) walk(firstRun, runs int, start, step *point) {
 		k := on(terms * runs)
 		k.toAddend(&w.addend, stride)
 		k.double(stride, stride, 1)
-		stride.copyLanes(k.to, stride, 0, k.to)
+		stride.copyLanes(k.n, stride, 0, k.n)
 		k.addPoint(&w.ahead, term, &w.addend)
-		term.copyLanes(k.to, &w.ahead, 0, k.to)
+		term.copyLanes(k.n, &w.ahead, 0, k.n)
 	}
 
 	k := on(terms * runs)
@@ -56,12 +56,12 @@ func (r *runEncoder) walk(firstRun, runs int, start, step *point) {
 		if lo > 0 {
 			k.addPoint(term, term, &w.addend)
 		}
-		if r.shape.blocks == batchBlocks || k.to != r.shape.width {
+		if r.shape.blocks == batchBlocks || k.n != r.shape.width {
 			r.flush()
 		}
 		k.double(&w.batch[r.shape.blocks], term, 1)
 		r.places[r.shape.blocks] = runPlace{firstRun, runs, lo, hi - lo}
-		r.shape = shape{r.shape.blocks + 1, k.to, k.to}
+		r.shape = shape{r.shape.blocks + 1, k.n, k.n}
 	}
 }
 

@@ -17,16 +17,16 @@ func fieldKernels() {
 }
 
 func unaryKernel(name string, op func(out Mem, a element)) {
-	beginOnSpan(name, "out, a *byte")
+	beginOnLanes(name, "out, a *byte")
 	out, a := pointer("out"), pointer("a")
-	overSpan(func(here func(Mem) Mem) { op(here(out), at(here(a), 0)) })
+	overLanes(func(here func(Mem) Mem) { op(here(out), at(here(a), 0)) })
 	end()
 }
 
 func binaryKernel(name string, op func(a, b element) element) {
-	beginOnSpan(name, "out, a, b *byte")
+	beginOnLanes(name, "out, a, b *byte")
 	out, a, b := pointer("out"), pointer("a"), pointer("b")
-	overSpan(func(here func(Mem) Mem) {
+	overLanes(func(here func(Mem) Mem) {
 		store(at(here(out), 0), carry(op(at(here(a), 0), at(here(b), 0))))
 	})
 	end()
@@ -35,19 +35,19 @@ func binaryKernel(name string, op func(a, b element) element) {
 // iteratedKernel applies step to a, and then again and again to its result. The
 // lanes are its inner loop, so that the processor need not wait on one chain.
 func iteratedKernel(name string, step func(out, a Mem)) {
-	beginOnSpan(name, "out, a *byte, times int")
+	beginOnLanes(name, "out, a *byte, times int")
 	out, a := pointer("out"), pointer("a")
 	repeat("pass", argument("times"), func() {
-		overSpan(func(here func(Mem) Mem) { step(here(out), here(a)) })
+		overLanes(func(here func(Mem) Mem) { step(here(out), here(a)) })
 		MOVQ(out.Base, a.Base)
 	})
 	end()
 }
 
 func selectKernel() {
-	beginOnSpan("feSelect", "out, where, a, b *byte")
+	beginOnLanes("feSelect", "out, where, a, b *byte")
 	out, where, a, b := pointer("out"), pointer("where"), pointer("a"), pointer("b")
-	overSpan(func(here func(Mem) Mem) {
+	overLanes(func(here func(Mem) Mem) {
 		condition := cpu.negative(inRegister(here(where)))
 		store(at(here(out), 0), blend(condition, at(here(a), 0), at(here(b), 0)))
 	})

@@ -13,8 +13,8 @@ import (
 // only instructions between registers, as a masked load might skip a cache line.
 type ifma struct{}
 
-// maxFactor is the largest factor that IFMA does not truncate.
-const maxFactor = 1<<52 - 1
+// max52 is the largest factor that IFMA does not truncate, and the largest half of a product.
+const max52 = 1<<52 - 1
 
 var words = map[uint64]Mem{}
 
@@ -65,6 +65,9 @@ func (ifma) pick(condition, index Op, row Mem, out Op) {
 	VPERMQ(inRegister(row), index, condition, out)
 }
 
+func (ifma) maxFactor() uint64        { return max52 }
+func (ifma) factor(x element) element { return spill(x) }
+
 // A term is the low or the high 52 bits of the product of two limbs.
 type term struct {
 	a, b Op
@@ -108,7 +111,7 @@ func (ifma) square(a element) element {
 // sum adds up the terms, whose factors are at most maxA and maxB, and folds the
 // upper five limbs onto the lower.
 func (p *product) sum(maxA, maxB uint64) element {
-	require(maxA <= maxFactor && maxB <= maxFactor, "a factor may exceed 52 bits")
+	require(maxA <= max52 && maxB <= max52, "a factor may exceed 52 bits")
 	hi, lo := bits.Mul64(maxA, maxB)
 	maxHigh := hi<<12 | lo>>52
 
@@ -137,7 +140,7 @@ func (p *product) sum(maxA, maxB uint64) element {
 					bound[k] = boundOf(1, bound[k], maxHigh)
 				} else {
 					VPMADD52LUQ(t.a, t.b, limb[k])
-					bound[k] = boundOf(1, bound[k], maxFactor)
+					bound[k] = boundOf(1, bound[k], max52)
 				}
 			}
 		}

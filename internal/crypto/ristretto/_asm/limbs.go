@@ -28,6 +28,8 @@ var prime = [5]uint64{limbMask - 18, limbMask, limbMask, limbMask, limbMask}
 type element struct {
 	limb [5]Op
 	max  uint64
+	// halves, if not nil, is the same value as AVX2 multiplies it.
+	halves *halves
 }
 
 func require(ok bool, what string) {
@@ -56,7 +58,8 @@ func at(m Mem, n int) element {
 // small returns n in fresh registers. Its bound lets any stored element
 // overwrite it.
 func small(n uint64) element {
-	return element{[5]Op{cpu.broadcast(n), cpu.zero(), cpu.zero(), cpu.zero(), cpu.zero()}, maxStored}
+	limbs := [5]Op{cpu.broadcast(n), cpu.zero(), cpu.zero(), cpu.zero(), cpu.zero()}
+	return element{limb: limbs, max: maxStored}
 }
 
 func load(x element) element {

@@ -27,9 +27,9 @@ var identity = [4]uint64{1, 1, 0, 2}
 func narrow(m Mem, size uint8) Mem { return m.Idx(m.Index, size) }
 
 func lookupKernel() {
-	beginOnSpan("pointLookup", "out, table, digits *byte")
+	beginOnLanes("pointLookup", "out, table, digits *byte")
 	outs, tables, allDigits := pointer("out"), pointer("table"), pointer("digits")
-	overSpan(func(here func(Mem) Mem) {
+	overLanes(func(here func(Mem) Mem) {
 		digits := cpu.register()
 		VPMOVSXBQ(narrow(here(allDigits), 1), digits)
 		sign, magnitude := spread(apply(VPSRLQ, U8(63), digits)), cpu.register()
@@ -79,9 +79,9 @@ func lookupPair(table Mem, magnitude Op, first int) (a, b element) {
 }
 
 func chooseKernel() {
-	beginOnSpan("pointChoose", "out *byte, menu []byte, choices *byte")
+	beginOnLanes("pointChoose", "out *byte, menu []byte, choices *byte")
 	outs, allChoices := pointer("out"), pointer("choices")
-	overSpan(func(here func(Mem) Mem) {
+	overLanes(func(here func(Mem) Mem) {
 		choices := cpu.register()
 		VPMOVZXWQ(narrow(here(allChoices), 2), choices)
 		index := cpu.index(choices)

@@ -56,9 +56,9 @@ func begin(name, params string) {
 	stack = nil
 }
 
-// beginOnSpan starts a kernel whose last parameter is a span of lanes.
-func beginOnSpan(name, params string) {
-	begin(name, params+", s struct{ from, to int }")
+// beginOnLanes starts a kernel whose last parameter is its number of lanes.
+func beginOnLanes(name, params string) {
+	begin(name, params+", n int")
 	stack = newFrame()
 }
 
@@ -84,15 +84,16 @@ func repeat(label string, count reg.Register, body func()) {
 	JNZ(LabelRef(label))
 }
 
-// overSpan runs body on one register's worth of the span after another. Their
+// overLanes runs body on one register's worth of lanes after another. Their
 // work is independent, so the processor overlaps it. here moves the address of
 // a row of 64-bit words to the lanes in hand.
-func overSpan(body func(here func(Mem) Mem)) {
-	lane, to := Load(Param("s").Field("from"), GP64()), Load(Param("s").Field("to"), GP64())
+func overLanes(body func(here func(Mem) Mem)) {
+	lane, n := GP64(), argument("n")
+	MOVQ(U32(0), lane)
 	Label("lanes")
 	body(func(m Mem) Mem { return m.Idx(lane, 8) })
 	ADDQ(U8(cpu.lanes()), lane)
-	CMPQ(lane, to)
+	CMPQ(lane, n)
 	JLT(LabelRef("lanes"))
 }
 
@@ -101,8 +102,6 @@ func overSpan(body func(here func(Mem) Mem)) {
 type frame struct {
 	base reg.Register
 	used int
-	// factors is where AVX2's multiplications keep their operands.
-	factors []Mem
 }
 
 func newFrame() *frame {

@@ -23,58 +23,65 @@ func addendAt(m Mem) addend {
 
 func pointKernels() {
 	iteratedKernel("pointDouble", func(out, p Mem) { double(pointAt(out), pointAt(p)) })
-	addKernel("pointAdd", func(z element, q addend) func() element {
-		z = spill(carry(z))
-		return func() element { return cpu.mul(z, q.z2) }
-	})
-	addKernel("pointAddAffine", func(z element, _ addend) func() element {
-		z2 := spill(add(z, z))
-		return func() element { return z2 }
-	})
+	addKernel("pointAdd", false)
+	addKernel("pointAddAffine", true)
 }
 
-// double orders its steps so that an independent multiplication follows each
-// one, and hides its latency. It multiplies X by Y because the usual (X+Y)² needs
-// a further carry.
+// double and sumOf order their steps so that an independent multiplication follows
+// each one, and hides its latency.
 func double(out, p point) {
+	p.f, p.h = cpu.factor(p.f), cpu.factor(p.h)
 	y := spill(carry(cpu.mul(p.g, p.f)))
 	x := spill(carry(cpu.mul(p.e, p.h)))
 	z := spill(carry(cpu.mul(p.f, p.h)))
 
 	yy := hold(cpu.square(y))
 	xx := hold(cpu.square(x))
-	store(out.g, carry(add(yy, xx)))
+	g := hold(add(yy, xx))
+	store(out.g, carry(g))
 	f := spill(sub(yy, xx))
 	store(out.f, carry(f))
-	xy := cpu.mul(x, y)
-	store(out.e, carry(add(xy, xy)))
+	// Squaring X+Y beats multiplying X by Y only if the sum needs no carry.
+	if x.max+y.max <= cpu.maxFactor() {
+		store(out.e, carry(sub(cpu.square(spill(add(x, y))), g)))
+	} else {
+		xy := cpu.mul(x, y)
+		store(out.e, carry(add(xy, xy)))
+	}
 	zz := cpu.square(z)
 	store(out.h, carry(sub(add(zz, zz), f)))
 }
 
-// addKernel leaves 2·Z·Z' to timesZ2. That is given Z as soon as it is known,
-// and what it returns is called when the product is needed.
-func addKernel(name string, timesZ2 func(z element, q addend) func() element) {
-	beginOnSpan(name, "out, p, q *byte")
-	outs, ps, qs := pointer("out"), pointer("p"), pointer("q")
-	overSpan(func(here func(Mem) Mem) {
-		out, p, q := pointAt(here(outs)), pointAt(here(ps)), addendAt(here(qs))
-
-		y := hold(cpu.mul(p.g, p.f))
-		x := cpu.mul(p.e, p.h)
-		sum := spill(carry(add(y, x)))
-		diff := spill(carry(sub(y, x)))
-		t := spill(carry(cpu.mul(p.e, p.g)))
-		zz2 := timesZ2(cpu.mul(p.f, p.h), q)
-
-		a := hold(cpu.mul(sum, q.sum))
-		b := cpu.mul(diff, q.diff)
-		store(out.g, carry(add(a, b)))
-		store(out.e, carry(sub(a, b)))
-		c := hold(cpu.mul(t, q.t2d))
-		d := zz2()
-		store(out.f, carry(add(d, c)))
-		store(out.h, carry(sub(d, c)))
-	})
+func addKernel(name string, affine bool) {
+	beginOnLanes(name, "out, p, q *byte")
+	out, p, q := pointer("out"), pointer("p"), pointer("q")
+	overLanes(func(here func(Mem) Mem) { sumOf(pointAt(here(out)), pointAt(here(p)), addendAt(here(q)), affine) })
 	end()
+}
+
+func sumOf(out, p point, q addend, affine bool) {
+	p = point{cpu.factor(p.e), cpu.factor(p.f), cpu.factor(p.g), cpu.factor(p.h)}
+	y := hold(cpu.mul(p.g, p.f))
+	x := cpu.mul(p.e, p.h)
+	sum := cpu.factor(carry(add(y, x)))
+	diff := cpu.factor(carry(sub(y, x)))
+	t := cpu.factor(carry(cpu.mul(p.e, p.g)))
+	z := cpu.mul(p.f, p.h)
+	if affine {
+		z = spill(add(z, z))
+	} else {
+		z = cpu.factor(carry(z))
+	}
+
+	a := hold(cpu.mul(sum, q.sum))
+	b := cpu.mul(diff, q.diff)
+	store(out.g, carry(add(a, b)))
+	store(out.e, carry(sub(a, b)))
+	c := hold(cpu.mul(t, q.t2d))
+	d := z
+	if !affine {
+		d = cpu.mul(z, q.z2)
+	}
+	store(out.f, carry(add(d, c)))
+	store(out.h, carry(sub(d, c)))
 }

@@ -34,6 +34,10 @@ type instructionSet interface {
 	index(numbers Op) Op
 	pick(condition, index Op, row Mem, out Op)
 
+	// maxFactor bounds the limbs that mul and square can take.
+	maxFactor() uint64
+	// factor sets x aside in the form that mul wants, to be used any number of times.
+	factor(x element) element
 	// mul and square return products that are not carried.
 	mul(a, b element) element
 	square(a element) element
