@@ -17,13 +17,18 @@ type encoding = [ristretto.Size]byte
 const batch = 512
 
 // cost prints the time for each of the things that one call does. It takes the
-// quickest call, as the others were interrupted.
+// quickest call, as the others were disturbed. The wall clock is the finer, but on
+// a busy machine no long call keeps its core to the end.
 func cost(what string, things int, call func()) {
 	best := time.Hour
-	for begin, calls := time.Now(), 0; calls < 5 || time.Since(begin) < 300*time.Millisecond; calls++ {
-		start := time.Now()
+	for begin, calls := busy(), 0; calls < 5 || busy()-begin < 300*time.Millisecond; calls++ {
+		before, start := busy(), time.Now()
 		call()
-		best = min(best, time.Since(start))
+		took := time.Since(start)
+		if took > time.Millisecond {
+			took = min(took, busy()-before)
+		}
+		best = min(best, took)
 	}
 	measure.Figure(what, float64(best.Nanoseconds())/float64(things), "ns")
 }

@@ -34,7 +34,8 @@ func query(root string, paths []string) {
 			log.Fatalf("%s is not on the %s path", strings.TrimSpace(version), path)
 		}
 		// Alice waits for Bob, so her CPU time includes his.
-		lines = append(lines, setting+" psica-alice --no-header --fields intersection --exec 'psica-bob his.mp' hers.mp")
+		const ask = " psica-alice --no-header --fields intersection --exec 'psica-bob his.mp' hers.mp"
+		lines = append(lines, setting+ask)
 	}
 
 	// All take turns, so that the machine's moods fall on them alike.

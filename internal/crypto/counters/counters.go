@@ -41,7 +41,7 @@ func (w Width) At(list []byte, i int) (n int) {
 
 func blocks(list []byte) []byte {
 	if len(list)%Block != 0 {
-		panic("lanes: a list ends inside a block")
+		panic("counters: a list ends inside a block")
 	}
 	return list
 }

@@ -14,7 +14,8 @@ func TestAgainstSingleCounters(t *testing.T) {
 		a, b, valid := make([]byte, size), make([]byte, size), make([]byte, size)
 		for i := range size {
 			edges := []byte{0, 0, 0, 1, 0x7f, 0x80, 0xff, 0xff}
-			if a[i], b[i] = edges[rng.IntN(8)], edges[rng.IntN(8)]; i%int(w) == 0 {
+			a[i], b[i] = edges[rng.IntN(8)], edges[rng.IntN(8)]
+			if i%int(w) == 0 {
 				valid[i] = byte(rng.IntN(2))
 			}
 		}
@@ -22,7 +23,8 @@ func TestAgainstSingleCounters(t *testing.T) {
 		check := func(name string, chosen, generic func(out []byte), want func(i int) int) {
 			got, twin := append(bytes.Clone(a), 7), bytes.Clone(a)
 			chosen(got[:size])
-			if generic(twin); !bytes.Equal(got, append(twin, 7)) {
+			generic(twin)
+			if !bytes.Equal(got, append(twin, 7)) {
 				t.Fatalf("%s, width %d: the two paths differ", name, w)
 			}
 			for i := range size / int(w) {
@@ -31,11 +33,14 @@ func TestAgainstSingleCounters(t *testing.T) {
 				}
 			}
 		}
-		check("AddIf", func(out []byte) { w.AddIf(out, b, keep) }, func(out []byte) { addIfGeneric(w, out, b, -uint64(keep)) },
+		check("AddIf", func(out []byte) { w.AddIf(out, b, keep) },
+			func(out []byte) { addIfGeneric(w, out, b, -uint64(keep)) },
 			func(i int) int { return w.At(a, i) + keep*w.At(b, i) })
-		check("Subtract", func(out []byte) { w.Subtract(out, out, b) }, func(out []byte) { subtractGeneric(w, out, out, b) },
+		check("Subtract", func(out []byte) { w.Subtract(out, out, b) },
+			func(out []byte) { subtractGeneric(w, out, out, b) },
 			func(i int) int { return w.At(a, i) - w.At(b, i) })
-		check("Differ", func(out []byte) { w.Differ(out, b, valid, x) }, func(out []byte) { differGeneric(w, out, b, valid, uint64(x)*w.ones()) },
+		check("Differ", func(out []byte) { w.Differ(out, b, valid, x) },
+			func(out []byte) { differGeneric(w, out, b, valid, uint64(x)*w.ones()) },
 			func(i int) int { return min(w.At(b, i)^int(x), w.At(valid, i)) })
 	}
 }

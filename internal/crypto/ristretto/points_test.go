@@ -71,7 +71,8 @@ func TestSumsOfTheGeneratorAreTheRFCs(t *testing.T) {
 	}
 	for i := range multiples {
 		for j := range len(multiples) - i {
-			lefts, rights, sums = append(lefts, multiples[i]), append(rights, multiples[j]), append(sums, multiples[i+j])
+			lefts, rights = append(lefts, multiples[i]), append(rights, multiples[j])
+			sums = append(sums, multiples[i+j])
 		}
 	}
 	onEachPath(t, func(t *testing.T) {

@@ -108,14 +108,14 @@ func TestNoAllocationPerElement(t *testing.T) {
 	menus, choices, array, at := NewMenus(&p, n), make([]uint16, n), NewArray(1), make([]uint32, n)
 	onEachPath(t, func(t *testing.T) {
 		for name, calls := range map[string]func() error{
-			"HashMul, Mul":              func() error { HashMul(out, msgs, keys...); return Mul(out, out, keys[0]) },
-			"Hash, Mul":                 func() error { p.Hash(msgs); p.Mul(&p, keys...); return nil },
-			"Encode, Decode":            func() error { p.Encode(out); return p.Decode(out) },
-			"Add, Sub":                  func() error { p.Add(&p, &p); p.Sub(&p, &p); return nil },
-			"MulBase, AddChosen":        func() error { p.MulBase(Generator(), keys); p.AddChosen(menus, choices); return nil },
-			"EncodeDoubled, EncodeRuns": func() error { p.EncodeDoubled(out); EncodeRuns(out, &p, &p, 1); return nil },
-			"Store, Load":               func() error { array.Store(at, &p); p.Load(array, at); return nil },
-			"AddFrom, RandomScalars":    func() error { p.AddFrom(array, at); RandomScalars(keys); return nil },
+			"HashMul, Mul":       func() error { HashMul(out, msgs, keys...); return Mul(out, out, keys[0]) },
+			"Hash, Mul":          func() error { p.Hash(msgs); p.Mul(&p, keys...); return nil },
+			"Encode, Decode":     func() error { p.Encode(out); return p.Decode(out) },
+			"Add, Sub":           func() error { p.Add(&p, &p); p.Sub(&p, &p); return nil },
+			"MulBase, AddChosen": func() error { p.MulBase(Generator(), keys); p.AddChosen(menus, choices); return nil },
+			"doubled, runs":      func() error { p.EncodeDoubled(out); EncodeRuns(out, &p, &p, 1); return nil },
+			"Store, Load":        func() error { array.Store(at, &p); p.Load(array, at); return nil },
+			"AddFrom, scalars":   func() error { p.AddFrom(array, at); RandomScalars(keys); return nil },
 		} {
 			allocations := testing.AllocsPerRun(20, func() {
 				if err := calls(); err != nil {
