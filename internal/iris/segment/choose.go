@@ -12,6 +12,7 @@ import (
 type candidate struct {
 	pupil  pupil
 	limbus Contour
+	fan    *fan // the edges among which the limbus was chosen
 	// merit is that of the pupil, clarity that of the limbus, and score says how
 	// much the whole looks like an eye. Each is near 1 for a good one.
 	merit, clarity, score float64
@@ -38,7 +39,8 @@ func choose(src *image.Gray) (best candidate) {
 		if c.merit < 0.35*top || c.merit <= best.score {
 			continue
 		}
-		c.limbus, c.clarity = findLimbus(src, p, t)
+		c.fan = newFan(src, p, t)
+		c.limbus, c.clarity = c.fan.limbus(p, 0, math.Inf(1))
 		c.score = c.merit * (clamp(c.clarity, 0, 0.6) + 0.3) * clamp(c.limbus.R/40, 0, 1) * c.plausibility(src)
 		if c.score > best.score {
 			best = c

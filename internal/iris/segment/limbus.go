@@ -101,16 +101,16 @@ func (f *fan) circles(dx, dy int) (sums [2][fanSamples]int32) {
 	return sums
 }
 
-// findLimbus returns the circle round the pupil with the clearest edge on both
-// sides, and that clarity, up to 1.
-func findLimbus(src *image.Gray, p pupil, t tones) (limbus Contour, clarity float64) {
+// limbus returns the circle round the pupil with the clearest edge on both sides,
+// among those with a radius from least to most, and that clarity, up to 1.
+func (f *fan) limbus(p pupil, least, most float64) (limbus Contour, clarity float64) {
 	// Unusual shapes need clearer edges: an iris that is off centre, or is under
 	// 1.6 or over 3.8 times the size of its pupil. Costs are in thousandths.
 	const (
 		narrow, wide                     = 22, 70
 		offsetCost, narrowCost, wideCost = 3, 20, 6
 	)
-	f, best := newFan(src, p, t), math.MinInt
+	best := math.MinInt
 	for dy := -6; dy <= 6; dy += 2 {
 		for dx := -10; dx <= 10; dx++ {
 			sums, r := f.circles(dx, dy), fanStart*p.R
@@ -118,7 +118,7 @@ func findLimbus(src *image.Gray, p pupil, t tones) (limbus Contour, clarity floa
 				right, left := int(sums[0][i]), int(sums[1][i])
 				score := (left+right+2*min(left, right))*250/(fanWeightSum*fullEdge) -
 					offsetCost*(dx*dx+2*dy*dy) - narrowCost*max(narrow-i, 0) - wideCost*max(i-wide, 0)
-				if score > best && i >= fanFirst+max(abs(dx), abs(dy))/2 {
+				if score > best && r >= least && r <= most && i >= fanFirst+max(abs(dx), abs(dy))/2 {
 					unit := r * (fanGrowth - 1)
 					best, limbus = score, Contour{X: p.X + float64(float64(dx)*unit), Y: p.Y + float64(float64(dy)*unit), R: r}
 					// What is granted beyond the frame only helps an edge that is seen.

@@ -39,6 +39,7 @@ const (
 var (
 	ErrNoEye   = errors.New("no open eye found: there is no round, dark pupil, so the eye is closed or not in the picture")
 	ErrNoIris  = errors.New("no eye found: there is a round, dark spot, but no iris round it")
+	ErrNoEdge  = errors.New("the edge of the iris is too faint to be told from the corners of the eye")
 	ErrTooTiny = errors.New("the iris is too small")
 )
 
@@ -51,8 +52,9 @@ type Eye struct {
 	Strip raster.Plane
 	Valid []bool
 
-	view   view
-	hidden raster.Plane
+	view    view
+	hidden  raster.Plane
+	opening opening
 }
 
 // Find returns the eye in an image. With an error it returns the likeliest thing
@@ -62,12 +64,14 @@ func Find(src *image.Gray) (*Eye, error) {
 	if c.score <= 0 {
 		return nil, ErrNoEye
 	}
-	e := outline(src, c)
+	e, sure := outlineWithinCorners(src, c)
 	switch diameter := int(2 * e.Limbus.R); {
 	case c.score < leastScore && c.merit < surePupil:
 		return e, ErrNoEye
 	case c.score < leastScore || c.clarity < leastClarity:
 		return e, ErrNoIris
+	case !sure:
+		return e, ErrNoEdge
 	case diameter < MinDiameter:
 		return e, fmt.Errorf("%w: it is %d pixels across, and %d are needed", ErrTooTiny, diameter, MinDiameter)
 	}
@@ -81,7 +85,7 @@ func outline(src *image.Gray, c candidate) *Eye {
 	small := e.view.half()
 	clean, frame, a := small.Close(2, 0).Open(2, 1), small.frame(), small.annulus(e.Pupil, c.limbus)
 	l := findLids(clean, frame, a, measureShade(clean, frame, a, c.pupil.dark))
-	e.Limbus = small.from(polishLimbus(clean.Blur(1, 1), frame, a, l))
+	e.Limbus, e.opening = small.from(polishLimbus(clean.Blur(1, 1), frame, a, l)), l.opening(a.outer)
 
 	a = e.view.annulus(e.Pupil, e.Limbus)
 	e.hidden = hide(e.view, a, lids{l.upper.doubled(), l.lower.doubled()}, c.pupil.dark)

@@ -67,6 +67,40 @@ func TestFindsKnownCircles(t *testing.T) {
 	}
 }
 
+// With a dull white and bright skin, the eye's corners are a clearer edge than its limbus.
+func TestTheCornersAreNotTakenForTheLimbus(t *testing.T) {
+	for _, sclera := range []float64{112, 117, 122} {
+		found := 0
+		for person := range uint64(8) {
+			eye := drawneye.Capture(person, 1)
+			eye.Sclera, eye.Skin, eye.Texture, eye.Pupil.R = sclera, 215, 14, eye.Limbus.R/(2.7+float64(person)/8)
+			eye.Upper, eye.Lower = 0.95, 0.95
+			eye = eye.Framed(640, 480, 300, 250, 0.7)
+			got, err := segment.Find(eye.Draw())
+			switch {
+			case err != nil:
+			case math.Abs(got.Limbus.R/eye.Limbus.R-1) > 0.06:
+				t.Errorf("sclera %v, person %d: the radius is %.0f, want %.0f", sclera, person, got.Limbus.R, eye.Limbus.R)
+			default:
+				found++
+			}
+		}
+		if sclera > 112 && found < 5 {
+			t.Errorf("sclera %v: only %d of 8 are found", sclera, found)
+		}
+	}
+}
+
+// A squint narrows the lids as much, and must keep its limbus.
+func TestASquintWithASmallPupil(t *testing.T) {
+	for person := range uint64(4) {
+		eye := drawneye.Capture(person, 1)
+		eye.Pupil.R, eye.Upper, eye.Lower, eye.Glints = eye.Limbus.R/4.5, 0.45, 0.6, nil
+		eye = eye.Framed(640, 480, 300, 250, 0.8)
+		checkCircles(t, eye.Draw(), eye)
+	}
+}
+
 func TestFindsEyeInMegapixels(t *testing.T) {
 	for _, scale := range []float64{0.8, 4.5} {
 		eye := drawneye.Capture(1, 1).Framed(1600, 1200, 900, 560, scale)

@@ -29,6 +29,8 @@ type Eye struct {
 	Glints []Circle
 	// Texture is the contrast of the iris's pattern and Noise that of the sensor, in grey levels.
 	Texture, Noise float64
+	// Sclera and Skin are the grey levels of the white of the eye and of the lids. The iris has 112.
+	Sclera, Skin float64
 }
 
 // Capture returns a person's eye in a frame of 320×280. Its place, roll, dilation,
@@ -37,6 +39,7 @@ func Capture(person, shot uint64) Eye {
 	random := splitmix.Stream(splitmix.Mix(person) ^ shot)
 	between := func(low, high float64) float64 { return mix(low, high, unit(random.Next())) }
 	e := Eye{Person: person, Shot: random.Next(), Width: 320, Height: 280, Lashes: 45, Texture: 34, Noise: 3}
+	e.Sclera, e.Skin = scleraGrey, skinGrey
 	e.Limbus = Circle{between(145, 175), between(130, 150), between(94, 106)}
 	e.Pupil = Circle{e.Limbus.X + between(-4, 4), e.Limbus.Y + between(-2, 2), between(30, 48)}
 	e.Roll, e.Upper, e.Lower = between(-5, 5), between(0.65, 1), between(0.8, 1.05)
@@ -95,7 +98,7 @@ const (
 func (e Eye) shade(x, y float64) float64 {
 	size := e.Limbus.R
 	u, v := (x-e.Limbus.X)/size, (y-e.Limbus.Y)/size
-	grey := float64(scleraGrey)
+	grey := e.Sclera
 	if outside := e.Limbus.outside(x, y); outside < 0.05*size {
 		grey = mix(e.iris(x, y), grey, ramp(outside/(0.1*size)))
 		grey = mix(pupilGrey, grey, ramp(e.Pupil.outside(x, y)/(0.025*size)))
@@ -105,7 +108,7 @@ func (e Eye) shade(x, y float64) float64 {
 	}
 	upper, lower := e.Lids(x)
 	if open := min(y-upper, lower-y); open < 0.02*size {
-		skin := skinGrey + float64(12*noise(e.Person, float64(u*3), float64(v*9), 0))
+		skin := e.Skin + float64(12*noise(e.Person, float64(u*3), float64(v*9), 0))
 		// The roots of the lashes make a dark line along the upper lid.
 		skin = mix(mix(lashGrey, skin, 0.3), skin, ramp(math.Abs(y-upper+float64(0.02*size))/(0.06*size)-0.5))
 		grey = mix(skin, grey, ramp(open/(0.04*size)))
