@@ -56,10 +56,15 @@ func accuracy(folder string) {
 		errorsAt(threshold, "all subjects", trials[0])
 	}
 	errorsAt(rule.Threshold, "even-numbered subjects", trials[2])
+	decision, err := rule.YesNo(rule.Threshold)
+	measure.Check(err)
+	yesNo(decision, records, eyes)
 	for _, k := range []int{25, 100, 400} {
 		sampled(rule, k, records, eyes)
 	}
 	private(records)
+	privateYesNo(records, rule.Threshold)
+	wideFrames(eyes)
 }
 
 func errorsAt(threshold float64, who string, t *trial) {
@@ -84,12 +89,9 @@ func sampled(rule similarity.Rule, k int, records []record.Record, eyes map[stri
 
 // compare scores every pair as jaccard does, and returns a trial for each group.
 func compare(rule similarity.Rule, records []record.Record, eyes map[string]eye) []*trial {
-	trials, labels := make([]*trial, len(groups)), make([]eye, len(records))
+	trials, labels := make([]*trial, len(groups)), labelsOf(records, eyes)
 	for i, g := range groups {
 		trials[i] = newTrial(eyes, g.include)
-	}
-	for i, r := range records {
-		labels[i] = eyes[r.Name]
 	}
 	measure.Check(rule.CompareWithin(context.Background(), records, func(row similarity.Row) error {
 		a, b := labels[row.IndexA], labels[row.IndexB]
@@ -118,7 +120,8 @@ func private(records []record.Record) {
 	if plain.Stdout != asked.Stdout || strings.Count(asked.Stdout, "\n") != len(list) {
 		log.Fatalf("the private distances are not those in the clear\n%s", asked.Stderr)
 	}
-	measure.Figure(fmt.Sprintf("one eye against %d, privately, with the same distances", len(list)), asked.Wall.Seconds(), "s")
+	what := fmt.Sprintf("one eye against %d, privately, with the same distances", len(list))
+	measure.Figure(what, asked.Wall.Seconds(), "s")
 }
 
 func read(path string) (records []record.Record) {
