@@ -1,6 +1,6 @@
 // Text times trigram and itemset beside the programs that people would otherwise use.
 //
-//	make build && go run ./bench/text [-data DIR]
+//	make build && go run ./bench/text [-data DIR] [-release DIR] [-only PART]
 package main
 
 import (
@@ -13,19 +13,36 @@ import (
 	"github.com/espresso-psi/espresso/bench/internal/measure"
 )
 
+const noMash = "mash is not installed, so there is nothing to compare with (Debian: apt install mash)"
+
 func main() {
-	data := flag.String("data", filepath.Join("..", "shared", "data"), "look in `DIR` for genomes/ecoli.fna.gz and books/*.txt")
+	data := flag.String("data", filepath.Join("..", "shared", "data"),
+		"look in `DIR` for genomes/ecoli.fna.gz and books/*.txt")
+	release := flag.String("release", "", "also compare with the binaries of an earlier release, in `DIR`")
+	only := flag.String("only", "", "run one `PART`: genome, scaled, coverage, prose, lists, start-up or release")
 	runs := flag.Int("runs", 7, "take the median of `N` runs")
 	flag.Parse()
 	dir, err := filepath.Abs(*data)
 	measure.Check(err)
+	earlier, err := filepath.Abs(*release)
+	measure.Check(err)
 	root, cleanUp := measure.Setup()
 	defer cleanUp()
 	measure.Machine()
-	genome(dir, *runs)
-	prose(dir, *runs)
-	lists(*runs)
-	startUp(root, 30**runs)
+	part := func(name string, run func()) {
+		if *only == "" || *only == name {
+			run()
+		}
+	}
+	part("scaled", func() { largeGenomes(min(*runs, 3)) })
+	part("genome", func() { genome(dir, *runs) })
+	part("coverage", coverage)
+	part("prose", func() { prose(dir, *runs) })
+	part("lists", func() { lists(*runs) })
+	part("start-up", func() { startUp(root, 30**runs) })
+	if *release != "" {
+		part("release", func() { againstRelease(earlier, *runs) })
+	}
 }
 
 // sideBySide prints the wall time of each of our commands and of theirs, and holds
@@ -48,7 +65,8 @@ func silenced(lines []string) (quiet []string) {
 }
 
 func show(line string, run measure.Run) {
-	measure.Figure(line, measure.Milliseconds(run.Wall), fmt.Sprintf("ms    (CPU %.0f ms, %d MB)", measure.Milliseconds(run.CPU), run.Memory>>20))
+	measure.Figure(line, measure.Milliseconds(run.Wall),
+		fmt.Sprintf("ms    (CPU %.0f ms, %d MB)", measure.Milliseconds(run.CPU), run.Memory>>20))
 }
 
 func genome(data string, runs int) {
@@ -62,7 +80,7 @@ func genome(data string, runs int) {
 	const ours = "trigram --dna g.fna.gz | minhash -k 1000 --scheme fast"
 	if _, err := exec.LookPath("mash"); err != nil {
 		show(ours, measure.Medians(runs, ours+" >/dev/null")[0])
-		fmt.Println("mash is not installed, so there is nothing to compare with (Debian: apt install mash)")
+		fmt.Println(noMash)
 		return
 	}
 	sideBySide(runs, 2, "mash sketch -k 21 -s 1000 -o g g.fna.gz", ours)

@@ -3,6 +3,7 @@ package ngram_test
 import (
 	"fmt"
 	"log"
+	"strings"
 
 	"github.com/espresso-psi/espresso/pkg/ngram"
 )
@@ -29,4 +30,21 @@ func Example() {
 	// not to
 	// or not
 	// to be
+}
+
+func ExampleRead() {
+	// This could as well be an open PDF, DOCX or compressed file.
+	file := strings.NewReader("<html><title>Hamlet</title><p>To <b>be</b>, or not")
+	r, err := ngram.Read(file, ngram.Options{Unit: ngram.Word, Warn: func(message string) { log.Print(message) }})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(r.Recipe)
+	for item := range r.Set.All() {
+		fmt.Printf("%s\n", item)
+	}
+	// Output:
+	// trigram/1 word n=3
+	// be or not
+	// to be or
 }

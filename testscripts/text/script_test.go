@@ -3,6 +3,7 @@ package text_test
 
 import (
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -61,15 +62,36 @@ func zip(ts *testscript.TestScript, neg bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(fixture.Zip(parts...)), 0o600))
 }
 
-// pdf makes a page of each paragraph. One that starts with [picture] is a scan.
+// pdf makes a page of each paragraph. One may start with what else is on it: [picture]
+// for a scan, [unmapped] for glyphs that are no letters, [numbered] for line numbers, or
+// [slow] for far more than a second's work.
 func pdf(text string) string {
 	var pages []string
 	for page := range strings.SplitSeq(strings.TrimSpace(text), "\n\n") {
-		lines, scanned := strings.CutPrefix(page, "[picture]")
-		if page = fixture.Lines(strings.Split(lines, "\n")...); scanned {
-			page = fixture.Picture + page
+		var kind, content string
+		if strings.HasPrefix(page, "[") {
+			kind, page, _ = strings.Cut(page[1:], "]")
 		}
-		pages = append(pages, page)
+		for i, line := range strings.Split(page, "\n") {
+			y := float64(750 - 14*i)
+			if kind == "numbered" {
+				content += fixture.At(25, y, 8, strconv.Itoa(i+1))
+			}
+			content += fixture.At(50, y, 12, line)
+		}
+		switch kind {
+		case "picture":
+			content = fixture.Picture + content
+		case "unmapped":
+			content += fixture.Unmapped(40)
+		case "slow": // the engine compares each piece of text with the others on its line
+			pieces := make([]string, 200_000)
+			for i := range pieces {
+				pieces[i] = fixture.At(float64(len(pieces)-i)/400, 400, 1, strconv.Itoa(i))
+			}
+			content += strings.Join(pieces, "")
+		}
+		pages = append(pages, content)
 	}
 	return fixture.PDF(pages...)
 }

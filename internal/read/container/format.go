@@ -25,9 +25,10 @@ var (
 	Zip     = Format{"a zip archive", "unpack it, and give the folder"}
 	Records = Format{"a file of espresso records", "give it to minhash, jaccard, psica-alice or psica-bob"}
 
-	compound = Format{"an old Microsoft Office file", "save it as DOCX, XLSX or PDF"}
-	oldWord  = Format{"an old Word document (.doc)", "save it as DOCX, or add --convert 'antiword -w 0 -m UTF-8.txt {}'"}
-	oldExcel = Format{"an old Excel workbook (.xls)", "save it as XLSX, or add --convert 'xls2csv -d utf-8 -b \"\" {}'"}
+	compound = Format{"an old Microsoft Office file",
+		"save it as DOCX, XLSX or PDF, or add --convert 'unoconv -f pdf --stdout {}'"}
+	oldWord  = Format{"an old Word document (.doc)", "save it as DOCX, or add --convert 'catdoc -w -d utf-8 {}'"}
+	oldExcel = Format{"an old Excel workbook (.xls)", "save it as XLSX, or add --convert 'unoconv -f xlsx --stdout {}'"}
 )
 
 // Refusal is the error for a file of this format where a tool cannot read it.
@@ -42,6 +43,7 @@ func (f Format) Refusal() error {
 const (
 	forImages   = "images go to imgfeat; for the text in one, add --convert 'tesseract {} -'"
 	forArchives = "unpack it, and give the folder"
+	forSQLite   = `export the table as CSV, or add --convert 'sqlite3 -csv -header {} "select * from TABLE"'`
 	forTar      = forArchives + "; or for one set of all its text files, add --convert 'tar -xOf {}'"
 )
 
@@ -71,7 +73,7 @@ var signatures = []struct {
 	{257, "ustar\x00", Format{"a tar archive", forTar}},
 	{257, "ustar  \x00", Format{"a tar archive", forTar}},
 	{0, "\x7fELF", Format{"a binary program", ""}},
-	{0, "SQLite format 3\x00", Format{"an SQLite database", `export the table as CSV, or add --convert 'sqlite3 -csv -header {} "select * from TABLE"'`}},
+	{0, "SQLite format 3\x00", Format{"an SQLite database", forSQLite}},
 	{0, "PAR1\x15", Format{"a Parquet table", "export it as CSV"}},
 	{0, "BAM\x01", Format{"a BAM alignment", "add --convert 'samtools fastq {}'"}},
 	{1, "\xa8espresso", Records},

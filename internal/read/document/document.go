@@ -14,8 +14,6 @@ import (
 	"github.com/espresso-psi/espresso/internal/read/office"
 )
 
-var epub = container.Format{Name: "an EPUB book", Hint: "add --convert 'pandoc -f epub -t html {}'"}
-
 // Options say how to read a document.
 type Options struct {
 	Encoding charset.Encoding
@@ -48,8 +46,6 @@ func Text(w io.Writer, f *container.File, o Options) error {
 		return fromDOCX(w, archive, o.Warn)
 	case archive.Format == office.ODT:
 		return fromODT(w, archive)
-	case archive.Has("META-INF/container.xml"):
-		return epub.Refusal()
 	}
 	return archive.Format.Refusal()
 }

@@ -27,7 +27,7 @@ func read(data string) (string, error) {
 	}
 	var text strings.Builder
 	var warnings string
-	err = Text(&text, f, Options{Warn: func(w string) { warnings += " ! " + w[:17] }})
+	err = Text(&text, f, Options{Warn: func(w string) { warnings += " ! " + w[:17] }, Advise: func(string) {}})
 	return strings.Join(strings.Fields(text.String()), " ") + warnings, err
 }
 
@@ -47,7 +47,11 @@ var docxBodies = map[string]string{
 	para("<w:r><w:instrText>ADDIN CITATION</w:instrText></w:r>" + run("cited") + "<w:r><wp:posOffset>12</wp:posOffset></w:r>"):                            "cited",
 	para("<w:pPr><w:rPr><w:vanish/></w:rPr></w:pPr>" + run("a") + "<w:r><w:rPr><w:vanish/></w:rPr><w:t>hidden</w:t></w:r>" + run("b")):                    "ab",
 	para("<w:ruby><w:rt>" + run("かん") + "</w:rt><w:rubyBase>" + run("漢") + "</w:rubyBase></w:ruby>"):                                                      "漢",
-	para(run("rest")) + `<w:altChunk r:id="x"/>`: "rest ! part of it is an ",
+	para(`<w:pPr><w:framePr w:dropCap="drop"/></w:pPr>`+run("H")) + para(run("arbour")) + para(run("next")):                                               "Harbour next",
+	para(`<w:pPr><w:framePr w:dropCap="none"/></w:pPr>`+run("A")) + para(run("frame")):                                                                    "A frame",
+	para("<w:pPr><w:rPr><w:del/></w:rPr></w:pPr>"+run("jo")) + para(run("ined")):                                                                          "joined",
+	"<w:tc>" + para("<w:pPr><w:rPr><w:del/></w:rPr></w:pPr>"+run("cell")) + "</w:tc>" + para(run("ends")):                                                 "cell ends",
+	para(run("rest")) + `<w:altChunk r:id="x"/>`:                                                                                                          "rest ! part of it is an ",
 }
 
 var odtBodies = map[string]string{
@@ -70,6 +74,12 @@ var texts = map[string]string{
 	"Use <b> for bold, and <html> first.":                                                                                           "Use <b> for bold, and <html> first.",
 	"<alice> hello\n<bob> hi":                                                                                                       "<alice> hello <bob> hi",
 	"> you wrote\nthat is so":                                                                                                       "> you wrote that is so",
+	"<p align=center>Top</p>\nPut `<script>` last.":                                                                                 "<p align=center>Top</p> Put `<script>` last.",
+	"<div>" + strings.Repeat("<br>", 2000) + "</div>\n\n# Use\nif a<b":                                                              "<div>" + strings.Repeat("<br>", 2000) + "</div> # Use if a<b",
+	"<div><script>x = `<b>`\n\n# y</script><pre>\n\n# root</pre></div>":                                                             "# root",
+	"<html><body>Type `<b>ls</b>`\n\n# now":                                                                                         "Type `ls` # now",
+	"<b>Note</b> that a <script> tag comes last.":                                                                                   "Note that a ! a <script> in it ",
+	"From: a\nContent-Transfer-Encoding: 8bit\n\nHello":                                                                             "From: a Content-Transfer-Encoding: 8bit Hello",
 	"Subject: lunch\n\nAt noon?":                                                                                                    "Subject: lunch At noon?",
 }
 
@@ -106,9 +116,11 @@ func TestRefusals(t *testing.T) {
 		"From: <Saved by Blink>\nMIME-Version: 1.0\nContent-Type: multipart/related;\n": "MIME",
 		`<?xml version="1.0"?><?mso-application progid="Word.Document"?><pkg:package>`:  "flat XML",
 		"version https://git-lfs.github.com/spec/v1\noid sha256:00\n":                   "Git LFS",
-		">chr1\nNNNNNNNNACGT\n":                                                        "--dna",
-		"@read\nACGTACGTAC\n+\nIIIIIIIIII\n":                                           "--dna",
-		"\x01\x02\x03\x00\x00\x00\x00\x00\x10":                                         "binary",
+		">chr1\nNNNNNNNNACGT\n":                "--dna",
+		"@read\nACGTACGTAC\n+\nIIIIIIIIII\n":   "--dna",
+		"\x01\x02\x03\x00\x00\x00\x00\x00\x10": "binary",
+		strings.Repeat("Received: from a\n by b\n", 9000) + "Content-Transfer-Encoding: BASE64\n\nVGhl":          "MIME",
+		"From a\nSubject: x\n\n" + strings.Repeat("plain\n", 9000) + "From b\nContent-Type:\r\n multipart/mixed": "MIME",
 		whole[:len(whole)-30]:                                                          "cut off",
 		fixture.DOCX("<w:p>"):                                                          "damaged",
 		fixture.DOCX(strings.Repeat("<a/>", 1<<19)):                                    "--max-unpacked",

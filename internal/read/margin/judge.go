@@ -79,7 +79,8 @@ func (c column) numbersLines(lines []line, page Box) bool {
 	// A list or a table lies within the width of the text above and below it.
 	crossing := 0
 	for _, l := range lines {
-		if c.crosses(l) && inBody(l, page) {
+		overlong := slices.ContainsFunc(c.numbers, func(n word) bool { return n.overlaps(l.Box) })
+		if c.crosses(l) && inBody(l, page) && !overlong {
 			crossing++
 		}
 	}
@@ -88,7 +89,7 @@ func (c column) numbersLines(lines []line, page Box) bool {
 		return false
 	case c.isRuler(inner, page):
 		return true
-	case c.step > 1 && c.counts(inner, c.step-c.step/5):
+	case c.step > 1 && c.last().value%c.step == 0 && c.counts(inner, c.step-c.step/5): // as verse is numbered
 		return true
 	}
 	// The items of a list, unlike the lines of prose, are whole, and in the type of their numbers.

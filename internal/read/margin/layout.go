@@ -10,7 +10,7 @@ import (
 // Distances are in heights of the type at hand.
 const (
 	sameRow   = 0.5  // between the middles of two words of a line, at most
-	wordSpace = 0.45 // between two words of a line, as a rule; a line number stands further off
+	wordSpace = 0.6  // between two words of a line, even in typewriter type; a line number stands further off
 	cellGap   = 1.5  // between two words of a line, at most; the cells of a table lie further apart
 	flush     = 0.25 // between the aligned edges of a column, at most
 )
@@ -100,8 +100,15 @@ func (c column) takes(n word) bool {
 	case c.step == 0:
 		return slices.Contains(steps, rise)
 	default:
-		return rise == c.step || n.value == c.step && rise < 0
+		return rise == c.step || rise == 1 && len(c.numbers) == 2 || n.value == c.step && rise < 0
 	}
+}
+
+func (c *column) add(n word) {
+	if rise := n.value - c.last().value; rise > 0 { // the first may have passed over a number
+		c.step = rise
+	}
+	c.Box, c.numbers = c.union(n.Box), append(c.numbers, n)
 }
 
 // A line is words that follow one another closely: a line of one column of text, or of
@@ -111,25 +118,37 @@ type line struct {
 	first, last rune
 }
 
+// stack returns the columns of the numbers among words.
+func stack(words []word) (columns []column) {
+	var numbers []int
+	for i, w := range words {
+		if w.digits > 0 {
+			numbers = append(numbers, i)
+		}
+	}
+	slices.SortStableFunc(numbers, func(a, b int) int { return cmp.Compare(words[b].middle(), words[a].middle()) })
+	for _, i := range numbers {
+		n := words[i]
+		// A number in a narrow gutter may be printed over other text, but is not drawn with it.
+		near := func(j int) bool { return 0 <= j && j < len(words) && n.follows(words[j].Box, wordSpace) }
+		apart := !near(i-1) && !near(i+1)
+		// One that a long line touches must be the very next of its column.
+		at := slices.IndexFunc(columns, func(c column) bool {
+			return c.takes(n) && (apart || n.value == c.last().value+c.step)
+		})
+		switch {
+		case at >= 0:
+			columns[at].add(n)
+		case apart:
+			columns = append(columns, column{Box: n.Box, numbers: []word{n}})
+		}
+	}
+	return columns
+}
+
 // arrange sorts words into columns of numbers that stand apart, and lines of the rest.
 func arrange(words []word) (columns []column, lines []line) {
-	var apart []word
-	for i, w := range words {
-		near := func(j int) bool { return 0 <= j && j < len(words) && w.follows(words[j].Box, wordSpace) }
-		// A number in a narrow gutter may be printed over the text, but is not drawn with it.
-		if w.digits > 0 && !near(i-1) && !near(i+1) {
-			apart = append(apart, w)
-		}
-	}
-	slices.SortStableFunc(apart, func(a, b word) int { return cmp.Compare(b.middle(), a.middle()) })
-	for _, n := range apart {
-		if i := slices.IndexFunc(columns, func(c column) bool { return c.takes(n) }); i < 0 {
-			columns = append(columns, column{Box: n.Box, numbers: []word{n}})
-		} else {
-			c := &columns[i]
-			c.Box, c.step, c.numbers = c.union(n.Box), cmp.Or(c.step, n.value-c.last().value), append(c.numbers, n)
-		}
-	}
+	columns = stack(words)
 	inColumn := map[int]bool{}
 	for _, c := range columns {
 		for _, n := range c.numbers {
@@ -150,7 +169,7 @@ func arrange(words []word) (columns []column, lines []line) {
 }
 
 // beside returns, from the top down, the nearest line at each height on one side of the
-// column: to its right for +1, to its left for -1.
+// numbers: to their right for +1, to their left for -1.
 func (c column) beside(lines []line, side float64) (nearest []line) {
 	for _, l := range lines {
 		offset := side * (l.centre() - c.centre())
@@ -164,5 +183,21 @@ func (c column) beside(lines []line, side float64) (nearest []line) {
 			nearest[n] = l
 		}
 	}
-	return nearest
+	// Where the nearest column of text has a blank, the nearest line is one of the next.
+	distances := func(l line) (near, far float64) {
+		left, right := side*(l.Left-c.centre()), side*(l.Right-c.centre())
+		return min(left, right), max(left, right)
+	}
+	reach := math.Inf(-1)
+	for i, l := range slices.SortedFunc(slices.Values(nearest), func(a, b line) int {
+		return cmp.Compare(side*a.centre(), side*b.centre())
+	}) {
+		if _, far := distances(l); 3*i <= len(nearest) {
+			reach = max(reach, far)
+		}
+	}
+	return slices.DeleteFunc(nearest, func(l line) bool {
+		near, _ := distances(l)
+		return near > reach
+	})
 }

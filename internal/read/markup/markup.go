@@ -24,7 +24,7 @@ func Identify(head []byte) container.Format {
 	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
 	switch {
 	case strings.HasPrefix(text, `{\rtf`):
-		return container.Format{Name: "an RTF document", Hint: "add --convert 'pandoc -f rtf -t html {}'"}
+		return container.Format{Name: "an RTF document", Hint: "add --convert 'catdoc -w -d utf-8 {}'"}
 	case strings.HasPrefix(text, "%!ps"):
 		return container.Format{Name: "a PostScript file", Hint: "add --convert 'ps2pdf {} -'"}
 	case strings.HasPrefix(text, "version https://git-lfs."):
@@ -77,7 +77,8 @@ func byRoot(text string) container.Format {
 	switch {
 	case slices.Contains([]string{"pkg:package", "w:worddocument", "office:document"}, root),
 		root == "workbook" && strings.Contains(text, "office:spreadsheet"):
-		return container.Format{Name: "an office file saved as flat XML", Hint: "save it as DOCX, ODT or XLSX"}
+		return container.Format{Name: "an office file saved as flat XML",
+			Hint: "save it as DOCX, ODT or XLSX, or for a text add --convert 'unoconv -f odt --stdout {}'"}
 	case declared && (root == "html" || page):
 		return XHTML
 	case declared:

@@ -16,7 +16,8 @@ var (
 	wholePage = lazy(`<(?:!doctype|html|head|body)\b`)
 	paragraph = lazy(`\n\s*\n`)
 	// A heading, a fence, a link, a code span or bold text.
-	markdownMark = lazy("(?m)^#{1,6} +\\S|^```|^~~~|^(?:===+|---+)\\s*$|\\]\\([^\\s)]+\\)|(?:^|\\s)`[^`\\n]+`|\\*\\*\\w[^*\\n]*\\*\\*")
+	markdownMark = lazy("(?m)^#{1,6} +\\S|^```|^~~~|^(?:===+|---+)\\s*$|" +
+		"\\]\\([^\\s)]+\\)|(?:^|\\s)`[^`\\n]+`|\\*\\*\\w[^*\\n]*\\*\\*")
 
 	latexStart = lazy(`(?m)^[ \t]*\\(?:documentclass|documentstyle|usepackage|begin\{document\}|` +
 		`(?:part|chapter|(?:sub)*section)\*?[{\[])`)
