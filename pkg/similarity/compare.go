@@ -11,27 +11,25 @@ import (
 // Compare scores each record of a against each of b, in the clear and on every
 // core, and passes the rows to emit in order. All must be of the rule's form.
 func (r Rule) Compare(ctx context.Context, a, b []record.Record, emit func(Row) error) error {
-	return r.compare(ctx, a, b, fromStart, r.Vectors, emit)
+	return r.compare(ctx, a, b, fromStart, nil, emit)
 }
 
 // CompareWithin is like [Rule.Compare], for every pair of the records once.
 func (r Rule) CompareWithin(ctx context.Context, records []record.Record, emit func(Row) error) error {
-	return r.compare(ctx, records, records, fromNext, r.Vectors, emit)
+	return r.compare(ctx, records, records, fromNext, nil, emit)
 }
 
 // These give the first record of b that record i of a is compared with.
 func fromStart(int) int  { return 0 }
 func fromNext(i int) int { return i + 1 }
 
-// A judge scores two vectors from their tallies, as [Rule.Vectors] does.
-type judge func(tallies []Tally, sizeA, sizeB int) Score
-
 // A scorer readies a record for comparison with a collection, and returns the
 // function, safe for concurrent use, that scores it against member j.
 type scorer func(a record.Record) func(j int) Score
 
+// compare gives scores, or the answers of d if it is not nil.
 func (r Rule) compare(
-	ctx context.Context, a, b []record.Record, first func(i int) int, vectors judge, emit func(Row) error,
+	ctx context.Context, a, b []record.Record, first func(i int) int, d *Decision, emit func(Row) error,
 ) error {
 	if err := r.Check(a, b); err != nil {
 		return err
@@ -41,7 +39,7 @@ func (r Rule) compare(
 	case record.KindSet:
 		against, grain = r.setScorer(len(a), b), 4
 	case record.KindVector:
-		against = r.vectorScorer(b, vectors)
+		against = r.vectorScorer(b, d)
 	}
 	block := make([]Score, min(len(b), 4096))
 	for i, rec := range a {

@@ -84,15 +84,15 @@ func (d Decision) Passes(t Tally) bool {
 
 // Compare is like [Rule.Compare], with scores that have only a Method and a Match.
 func (d Decision) Compare(ctx context.Context, a, b []record.Record, emit func(Row) error) error {
-	return d.Rule.compare(ctx, a, b, fromStart, d.decide, emit)
+	return d.Rule.compare(ctx, a, b, fromStart, &d, emit)
 }
 
 // CompareWithin is like [Decision.Compare], for every pair of the records once.
 func (d Decision) CompareWithin(ctx context.Context, records []record.Record, emit func(Row) error) error {
-	return d.Rule.compare(ctx, records, records, fromNext, d.decide, emit)
+	return d.Rule.compare(ctx, records, records, fromNext, &d, emit)
 }
 
-func (d Decision) decide(tallies []Tally, _, _ int) Score {
+func (d Decision) decide(tallies []Tally) Score {
 	return Score{Method: YesNo, Match: known(slices.ContainsFunc(tallies, d.Passes))}
 }
 

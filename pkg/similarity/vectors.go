@@ -10,7 +10,7 @@ import (
 // word for each bit of the symbols.
 type planes []uint64
 
-func (r Rule) vectorScorer(b []record.Record, score judge) scorer {
+func (r Rule) vectorScorer(b []record.Record, decision *Decision) scorer {
 	depth := bits.Len(uint(r.Form.Alphabet - 1))
 	// pack moves the given positions of v to where they face the other vector.
 	pack := func(v *record.Vector, positions []int, turns int) planes {
@@ -43,7 +43,10 @@ func (r Rule) vectorScorer(b []record.Record, score judge) scorer {
 			for _, p := range turned {
 				tallies = append(tallies, tally(p, packed[j], depth))
 			}
-			return score(tallies, a.Size(), b[j].Size())
+			if decision != nil {
+				return decision.decide(tallies)
+			}
+			return r.Vectors(tallies, a.Size(), b[j].Size())
 		}
 	}
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// finders turns the job into one of finding records that share enough tokens, and
+// method turns the job into one of finding records that share enough tokens, and
 // returns nil if it cannot.
-func (job Job) finders() func() finder {
+func (job Job) method() method {
 	// The low end of an interval is never above its figure, so the same bound holds.
 	field := strings.TrimSuffix(job.Field, "_low")
 	if field == "low" {
@@ -32,7 +32,7 @@ func (job Job) finders() func() finder {
 		// The estimate is the values shared over those drawn, which are at least a's own.
 		return newIndex(job, sketchTokens, func(a, _ int) int { return atLeast(t * float64(a)) })
 	case f.Bits() > 0:
-		return job.bitSketchFinders(t)
+		return job.bitSketchMethod(t)
 	}
 	return nil
 }
@@ -86,10 +86,10 @@ func sketchTokens(tokens []uint64, r record.Record) []uint64 {
 	return tokens
 }
 
-// bitSketchFinders cuts sketches into blocks, if the threshold is high enough for
+// bitSketchMethod cuts sketches into blocks, if the threshold is high enough for
 // wide ones: each position that differs spoils at most one. A narrow block is shared
 // by so many records that it is quicker to count every pair's positions.
-func (job Job) bitSketchFinders(t float64) func() finder {
+func (job Job) bitSketchMethod(t float64) method {
 	const narrowest = 8 // bits
 	k := job.Rule.Form.Length
 	differ := k - sort.Search(k, func(agree int) bool { return job.Rule.Sketches(agree, k, 0, 0).Jaccard.Value >= t })

@@ -37,7 +37,7 @@ type index struct {
 	checkBits       int
 }
 
-func newIndex(job Job, tokenize tokenizer, need bound) func() finder {
+func newIndex(job Job, tokenize tokenizer, need bound) method {
 	if need == nil || need(1, 1) < 1 {
 		return nil
 	}
@@ -51,7 +51,7 @@ func newIndex(job Job, tokenize tokenizer, need bound) func() finder {
 	}
 	x.starts = make([]uint32, total/2+2)
 	x.fill(x.count())
-	return func() finder { return (&probe{index: x, shared: make([]int32, len(job.B))}).find }
+	return func(care int) finder { return (&probe{index: x, care: care, shared: make([]int32, len(job.B))}).find }
 }
 
 func (x *index) bucket(token uint64) uint64 { return token >> 32 * uint64(len(x.starts)-1) >> 32 }
@@ -102,16 +102,20 @@ func (x *index) check(token uint64) uint32 { return uint32(token) & (1<<x.checkB
 // A probe is one goroutine's use of an index.
 type probe struct {
 	*index
+	care, steps int
 	shared      []int32 // by rank; all 0 between calls
 	met         []int32 // the ranks at which shared is not 0
 	tokens      []uint64
 	lists, long []list
 	found       []int
-	warmth      uint32
+	touched     uint32 // only so that a load is not optimised away
 }
 
 // A list is the bucket of one token.
 type list struct{ start, end, check uint32 }
+
+// lookUpSteps is the cost of finding a list, in entries read.
+const lookUpSteps = 16
 
 // shortList is the length up to which a list is read without asking whether it must be.
 const shortList = 16
@@ -119,14 +123,15 @@ const shortList = 16
 // spare returns how many of a's tokens may be passed over, for a partner of b tokens.
 // It stops short of the most that could be, so that a token or two shared by chance
 // is not enough to have a pair scored. Like the bound, it never falls as b grows.
-func (x *index) spare(a, b int) int {
-	need := x.need(a, b)
-	return need - 1 - max(0, min(need, a-need))/8
+func (p *probe) spare(a, b int) int {
+	need := p.need(a, b)
+	return max(0, need-1-max(0, min(need, a-need))*p.care/mostCare)
 }
 
-func (p *probe) find(i int) []int {
+func (p *probe) find(i int) (found []int, steps int) {
 	p.lookUp(p.job.A[i])
 	a := len(p.tokens)
+	p.steps = lookUpSteps * a
 	for _, l := range p.lists {
 		p.read(l, 0, len(p.sizes))
 	}
@@ -153,17 +158,17 @@ func (p *probe) find(i int) []int {
 		p.shared[rank] = 0
 	}
 	p.met = p.met[:0]
-	return p.found
+	return p.found, p.steps
 }
 
 // leastShared is a count that every partner from the given rank on must reach. What
 // must be shared beyond the spare tokens rises and then falls, so it is least at an end.
-func (x *index) leastShared(a, from int) int {
-	if from == len(x.sizes) {
+func (p *probe) leastShared(a, from int) int {
+	if from == len(p.sizes) {
 		return 1
 	}
-	beyond := func(b int) int { return x.need(a, b) - x.spare(a, b) }
-	return min(beyond(x.sizes[from]), beyond(x.sizes[len(x.sizes)-1]))
+	beyond := func(b int) int { return p.need(a, b) - p.spare(a, b) }
+	return min(beyond(p.sizes[from]), beyond(p.sizes[len(p.sizes)-1]))
 }
 
 // lookUp sorts a record's buckets into the short lists and the long.
@@ -176,7 +181,7 @@ func (p *probe) lookUp(r record.Record) {
 	// Touching every list first, in a loop with no branch to guess, overlaps the cache misses.
 	last := uint32(len(p.entries) - 1)
 	for _, l := range p.lists {
-		p.warmth += p.entries[min(l.start, last)]
+		p.touched += p.entries[min(l.start, last)]
 	}
 	short := p.lists[:0]
 	for _, l := range p.lists {
@@ -196,16 +201,18 @@ func (p *probe) read(l list, from, to int) {
 		first, _ := slices.BinarySearch(entries, uint32(from)<<shift)
 		entries = entries[first:]
 	}
-	for _, e := range entries {
-		rank := e >> shift
-		if int(rank) >= to {
+	shared, n := p.shared[:to], 0
+	for ; n < len(entries); n++ {
+		rank := entries[n] >> shift
+		if int(rank) >= len(shared) {
 			break
 		}
-		if e^rank<<shift == l.check {
-			if p.shared[rank] == 0 {
+		if entries[n]^rank<<shift == l.check {
+			if shared[rank] == 0 {
 				p.met = append(p.met, int32(rank))
 			}
-			p.shared[rank]++
+			shared[rank]++
 		}
 	}
+	p.steps += n
 }

@@ -25,16 +25,16 @@ func appendGroups(groups []group, r record.Record) []group {
 
 // newScan finds the b-bit sketches that differ in at most the given number of
 // positions, by counting them for every pair.
-func newScan(job Job, most int) func() finder {
+func newScan(job Job, most int) method {
 	width := (job.Rule.Form.Length + 63) / 64
 	all := make([]group, 0, width*len(job.B))
 	for _, r := range job.B {
 		all = appendGroups(all, r)
 	}
-	return func() finder {
+	return func(int) finder {
 		var own []group
 		var found []int
-		return func(i int) []int {
+		return func(i int) ([]int, int) {
 			own, found = appendGroups(own[:0], job.A[i]), found[:0]
 			j := 0
 			if job.Pairs == Once {
@@ -45,7 +45,7 @@ func newScan(job Job, most int) func() finder {
 					found = append(found, j)
 				}
 			}
-			return found
+			return found, len(all)
 		}
 	}
 }

@@ -47,18 +47,33 @@ type Job struct {
 	Threshold float64
 }
 
-// A finder returns, in any order, the records of B that record i of A may pass with.
-// It is not safe for concurrent use, and its next call overwrites the result.
-type finder func(i int) []int
+// A finder returns, in any order, the records of B that record i of A may pass with,
+// and the steps that it took. It is not safe for concurrent use, and its next call
+// overwrites the result.
+type finder func(i int) (found []int, steps int)
+
+// A method makes finders. With more care, from 1 to mostCare, they take more steps
+// and return fewer pairs that do not pass.
+type method func(care int) finder
+
+const mostCare = 16
 
 // A List is a job that is ready to run.
 type List struct {
-	job       Job
-	newFinder func() finder
+	job    Job
+	method method
+	care   int
 }
 
 // fewest is the number of records on each side from which a shortlist repays its making.
 const fewest = 32
+
+// These are rough costs, in the steps of a finder.
+const (
+	mergeSteps = 4   // for each item of a pair that is scored by itself
+	rowSteps   = 128 // for a row, when every pair is scored
+	indexSteps = 64  // for each item of a record, when every pair is scored
+)
 
 // New returns nil where it is quicker to score every pair: there are few records,
 // no bound applies to the field or the form, or many pairs come near the threshold.
@@ -67,32 +82,38 @@ func New(job Job) *List {
 	if min(len(job.A), len(job.B)) < fewest || job.Threshold <= 0 {
 		return nil
 	}
-	l := &List{job, job.finders()}
-	if l.newFinder == nil || !l.pays() {
+	l := &List{job: job, method: job.method(), care: 2}
+	if l.method == nil {
 		return nil
 	}
-	return l
+	for ; ; l.care *= 2 {
+		finding, scoring, scoringAll := l.try()
+		switch {
+		case scoring > finding && l.care < mostCare:
+		case scoring > max(scoringAll, finding):
+			return nil
+		default:
+			return l
+		}
+	}
 }
 
-// pays tries a sample of the records. Scoring a pair by itself takes a pass over
-// both records, where scoring all pairs shares that work.
-func (l *List) pays() bool {
-	const (
-		samples = 128
-		// A row costs as much as a pass over about this many items.
-		itemsToARow = 32
-	)
-	find, alone, together := l.newFinder(), 0, 0
+// try estimates, on a sample of the records, the costs of the list and of having none.
+func (l *List) try() (finding, scoring, scoringAll int) {
+	const samples = 64
+	find := l.method(l.care)
 	for i := 0; i < len(l.job.A); i += 1 + len(l.job.A)/samples {
 		length := lengthOf(l.job.A[i])
-		for _, j := range find(i) {
+		found, steps := find(i)
+		for _, j := range found {
 			if l.job.Pairs.Has(i, j) {
-				alone += length + lengthOf(l.job.B[j])
+				scoring += mergeSteps * (length + lengthOf(l.job.B[j]))
 			}
 		}
-		together += itemsToARow*len(l.job.B) + 16*length
+		finding += steps
+		scoringAll += rowSteps*len(l.job.B) + indexSteps*length
 	}
-	return alone <= together
+	return finding, scoring, scoringAll
 }
 
 func lengthOf(r record.Record) int {
@@ -107,7 +128,7 @@ func lengthOf(r record.Record) int {
 func (l *List) Compare(ctx context.Context, emit func(similarity.Row) error) error {
 	finders := make(chan finder, parallel.Workers())
 	for range cap(finders) {
-		finders <- l.newFinder()
+		finders <- l.method(l.care)
 	}
 	batch := make([][]int, 256)
 	for start := 0; start < len(l.job.A); start += len(batch) {
@@ -131,7 +152,8 @@ func (l *List) Compare(ctx context.Context, emit func(similarity.Row) error) err
 }
 
 func (l *List) partners(i int, find finder) (partners []int) {
-	for _, j := range find(i) {
+	found, _ := find(i)
+	for _, j := range found {
 		if l.job.Pairs.Has(i, j) {
 			partners = append(partners, j)
 		}

@@ -69,7 +69,8 @@ func check(t *testing.T, rng *rand.Rand, job Job, fields ...string) (spared int)
 				continue
 			}
 			var got []similarity.Row
-			if err := (&List{job, job.finders()}).Compare(t.Context(), rt.Collect(&got)); err != nil || got[0] != all[0] {
+			list := List{job, job.method(), 1 + rng.IntN(mostCare)}
+			if err := list.Compare(t.Context(), rt.Collect(&got)); err != nil || got[0] != all[0] {
 				t.Fatalf("the first row is %+v; %v", got[0], err)
 			}
 			spared += len(all) - len(got)
