@@ -1,5 +1,6 @@
 // Psi measures the two roles, as real processes over loopback TCP. Its arguments
-// choose among the suites: sets, vectors, prepared, paper and peers.
+// choose among the suites: sets, vectors, sealed-vectors, sealed-sets, noise,
+// prepared, paper and peers.
 package main
 
 import (
@@ -25,13 +26,17 @@ func main() {
 
 	measure.Machine()
 	version := measure.Shell("psica-bob --version").Stdout
-	if fmt.Print(version); !strings.Contains(version, "ifma") {
+	fmt.Print(version)
+	if !strings.Contains(version, "ifma") {
 		fmt.Println("This processor lacks AVX-512 IFMA, so the targets that need the vector path will be missed.")
 	}
-	suites := map[string]func(){"sets": sets, "vectors": vectors, "prepared": prepared, "paper": paper, "peers": peers}
+	suites := map[string]func(){
+		"sets": sets, "vectors": vectors, "sealed-vectors": sealedVectors, "sealed-sets": sealedSets, "noise": noise,
+		"prepared": prepared, "paper": paper, "peers": peers,
+	}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = []string{"sets", "vectors", "prepared", "paper", "peers"}
+		chosen = []string{"sets", "vectors", "sealed-vectors", "sealed-sets", "noise", "prepared", "paper", "peers"}
 	}
 	for _, name := range chosen {
 		if suites[name] == nil {

@@ -19,7 +19,11 @@ import (
 type query struct {
 	bob, alice string
 	bin        string // the folder of other binaries than those on PATH
+	godebug    string // selects the arithmetic
+	relayed    bool
 }
+
+func environment(godebug string) []string { return append(os.Environ(), "GODEBUG="+godebug) }
 
 // A cost is what one query took, from Bob's start to the end of both.
 type cost struct {
@@ -31,11 +35,11 @@ type cost struct {
 func (c cost) cpu() time.Duration { return c.bob.CPU + c.alice.CPU }
 
 // listen starts Bob, and returns when he is ready.
-func listen(bin, args string) (address string, process *os.Process, wait func() measure.Run) {
+func (q query) listen(args string) (address string, process *os.Process, wait func() measure.Run) {
 	stderr, w, err := os.Pipe()
 	measure.Check(err)
-	cmd := exec.Command(bin+"psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
-	cmd.Stderr = w
+	cmd := exec.Command(q.bin+"psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
+	cmd.Stderr, cmd.Env = w, environment(q.godebug)
 	wait = measure.Start(cmd)
 	measure.Check(w.Close())
 	lines := bufio.NewReader(stderr)
@@ -53,12 +57,15 @@ func listen(bin, args string) (address string, process *os.Process, wait func() 
 
 func (q query) run() (c cost) {
 	start := time.Now()
-	address, _, waitForBob := listen(q.bin, "--once "+q.bob)
+	address, _, waitForBob := q.listen("--once " + q.bob)
+	if q.relayed {
+		address = relay(address)
+	}
 	rows, err := os.Create("rows")
 	measure.Check(err)
 	defer rows.Close()
 	alice := exec.Command(q.bin+"psica-alice", strings.Fields("--stats --no-header "+address+" "+q.alice)...)
-	alice.Stdout = rows
+	alice.Stdout, alice.Env = rows, environment(q.godebug)
 	c.alice = measure.Start(alice)()
 	c.bob = waitForBob()
 	c.wall = time.Since(start)
@@ -66,7 +73,8 @@ func (q query) run() (c cost) {
 		Sent     float64 `json:"bytes_sent"`
 		Received float64 `json:"bytes_received"`
 	}
-	measure.Check(json.Unmarshal([]byte(c.alice.Stderr), &stats))
+	line, _, _ := strings.Cut(c.alice.Stderr, "\n")
+	measure.Check(json.Unmarshal([]byte(line), &stats))
 	c.bytes = stats.Sent + stats.Received
 	return c
 }

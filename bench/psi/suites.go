@@ -70,7 +70,7 @@ func sets() {
 
 	measure.Heading("trigram | minhash -k 100 | psica-alice, on 30 kB against one record")
 	measure.Shell("trigram " + text() + " -o doc.mp")
-	address, bob, wait := listen("", "doc.mp")
+	address, bob, wait := query{}.listen("doc.mp")
 	runs := measure.Medians(41, "trigram doc.txt | minhash -k 100 | psica-alice "+address, baseline+" 100")
 	measure.Check(bob.Signal(syscall.SIGTERM))
 	wait()
