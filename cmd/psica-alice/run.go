@@ -114,7 +114,7 @@ func (c *call) loadQuery() error {
 	c.client.Query = protocol.Query{
 		Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch"), Sealed: c.Bool("sealed"), Items: c.Bool("items"),
 	}
-	if rule.Form.Kind == record.KindVector && !c.Bool("sealed") {
+	if rule.Form.Kind == record.KindVector {
 		hugepages.Reserve()
 	}
 	return err

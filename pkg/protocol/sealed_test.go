@@ -53,7 +53,7 @@ func TestSealedSketchesAreClear(t *testing.T) {
 	rng := rt.Rand(12)
 	hers, his := records{rt.Range(0, 50), rt.Range(40, 43)}, records{rt.Range(20, 90), rt.Range(0, 50), rt.Range(500, 501)}
 	holdingSets := rt.Must(NewBob(his, open))
-	for trial, k := range []int{257, 1, 95, 96, 97, 3, 2, 9, 2, 1, 193} {
+	for trial, k := range []int{257, 1, 119, 120, 121, 3, 2, 9, 2, 1, 241} {
 		p := minhash.Params{Scheme: []record.Scheme{record.Multi, record.Fast}[trial%2], K: k, Seed: rng.Uint64()}
 		holdingSketches := rt.Must(NewBob(rt.Sketches(p, his...), open))
 		p.Bits = trial % 9
@@ -66,7 +66,7 @@ func TestSealedSketchesAreClear(t *testing.T) {
 
 func TestSealedVectorsAreClear(t *testing.T) {
 	rng := rt.Rand(13)
-	lengths := []int{1, 2, 3, 5, 12, 30, 36, 95, 96, 97, 100, 210}
+	lengths := []int{1, 2, 3, 5, 12, 30, 36, 119, 120, 121, 100, 260}
 	for trial := range 36 {
 		form, rotations := rt.Form(rng, lengths[trial%len(lengths)])
 		if trial < 2 {
@@ -277,7 +277,7 @@ func TestRefusalsOfACarefulBob(t *testing.T) {
 		{with(func(p *minhash.Params) { p.K = 4 }), sealedQuery, yesNo, "will do"},
 		{sketch(sound), sealedQuery, Config{Pad: 8}, "only exact queries"},
 		{sets[:1], sealedQuery, Config{MaxItems: int64(sealed.Cells(10) - 1)}, "counts as at least 1421 items"},
-		{sketch(sound), sealedQuery, Config{MaxItems: 50_000}, "counts as at least 51200 items"},
+		{sketch(sound), sealedQuery, Config{MaxItems: 50_000}, "counts as at least 76800 items"},
 		{sets[:1], sealedQuery, Config{Noise: 0.01, MaxWork: 20_000}, "--max-work"},
 		{sketch(sound), sealedQuery, Config{MaxWork: 10_000}, "--max-work"},
 	} {

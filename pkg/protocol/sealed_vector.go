@@ -56,13 +56,13 @@ func (p plan) turnShape() turnShape {
 func (t turnShape) weigh(n int) int { return n * (1 + t.lock.Tags/256) }
 
 // A lock takes about as long as three group operations, and one of those as 128
-// positions of a counter or 16 tags. The menus for a vector take up to eight times
+// positions of a counter or 16 tags. The menus for a vector take up to twelve times
 // the memory of its ciphertexts.
 func (sealedVectorSteps) outline(p plan) outline {
 	n, f, t := float64(p.alice.records), p.Form, p.turnShape()
 	turns, symbols := p.pairs()*float64(p.turns()), f.Length*sealed.Symbols(f)
 	o := outline{
-		held:  max(int64(p.alice.records)*int64(ciphertextsOf(f)), 8*int64(symbols)),
+		held:  max(int64(p.alice.records)*int64(ciphertextsOf(f)), 12*int64(symbols)),
 		work:  n*3*float64(symbols) + turns*float64(len(tallyWeights(f)))*(1+float64(f.Length)/128),
 		bytes: n*float64(sealed.GateSize(f)) + turns*float64(t.size),
 		tells: tellsVectors(p),

@@ -1,6 +1,9 @@
 package sealed
 
 import (
+	"encoding/binary"
+	"unsafe"
+
 	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -9,25 +12,26 @@ import (
 // plus Differ for each of those that differs.
 type Weights struct{ Valid, Differ int }
 
-// menuWidth is the number of points among which one permute chooses.
-const menuWidth = 16
+// menuWidth is the most points in a menu that several positions share. Beyond it,
+// choosing costs more than the additions that it saves.
+const menuWidth = 32
 
 // A counter holds, for each position, what each of Bob's digits would add to it.
 // A digit is his symbol or, if only his mask matters, whether he is masked. Several
 // positions share a menu of sums, so that one look-up and one addition serve them all.
 type counter struct {
 	Weights
-	masked bool
-	base   int // the number of digits
-	group  int // the positions in a menu
-	width  int // base to the power of group
-	spans  []struct{ c, d *ristretto.Menus }
+	masked, maskOnly bool
+	base             int // the number of digits
+	group            int // the positions in a menu
+	width            int // base to the power of group
+	spans            []struct{ c, d *ristretto.Menus }
 }
 
 func newCounter(f record.Form, w Weights) counter {
 	c := counter{Weights: w, masked: f.Masked, base: Symbols(f), group: 1}
 	if w.Differ == 0 && f.Masked {
-		c.base = 2
+		c.maskOnly, c.base = true, 2
 	}
 	for c.width = c.base; c.width*c.base <= menuWidth; c.width *= c.base {
 		c.group++
@@ -103,64 +107,71 @@ func (c *counter) sum(w *workspace, f record.Form, his []Turned) {
 	for number, menus := range c.spans {
 		lo := number * span
 		n := min(span, f.Length-lo)
-		count := (n + c.group - 1) / c.group
-		choices, digits := resize(&w.choices, count*len(his)), resize(&w.digits, count*c.group)
-		clear(digits)
+		choices := resize(&w.choices, (n+c.group-1)/c.group*len(his))
+		var facing positions
 		for j, t := range his {
-			c.readDigits(digits[:n], f, t, lo)
-			c.choose(choices[j:], len(his), digits)
+			facing.read(f, t, lo, n)
+			c.choose(choices[j:], len(his), &facing, n)
 		}
 		w.e.c.AddChosen(menus.c, choices)
 		w.e.d.AddChosen(menus.d, choices)
 	}
 }
 
-// readDigits reads the digits of t that face Alice's positions from lo on.
-func (c *counter) readDigits(digits []uint16, f record.Form, t Turned, lo int) {
-	for len(digits) > 0 {
+// positions is a span of one of Bob's vectors, with room to read 8 at a time.
+type positions struct {
+	symbols [span + 8]byte
+	valid   [span + 8]bool
+}
+
+// read takes the n positions of t that face Alice's from lo on.
+func (p *positions) read(f record.Form, t Turned, lo, n int) {
+	for done := 0; done < n; {
 		// A run ends where either her ring or his does.
-		from, n := f.Turn(lo, t.Turns), len(digits)
+		from, run := f.Turn(lo+done, t.Turns), n-done
 		if t.Turns != 0 {
-			n = min(n, f.Ring-lo%f.Ring, f.Ring-from%f.Ring)
+			run = min(run, f.Ring-(lo+done)%f.Ring, f.Ring-from%f.Ring)
 		}
-		keep := uint16(0xffff)
-		if c.base != Symbols(f) {
-			keep = 0
+		copy(p.symbols[done:], t.Vector.Symbols[from:][:run])
+		if f.Masked {
+			copy(p.valid[done:], t.Vector.Mask[from:][:run])
 		}
-		if c.masked {
-			maskedDigits(digits[:n], t.Vector.Symbols[from:], t.Vector.Mask[from:], keep, uint16(c.base-1))
-		} else {
-			for i, symbol := range t.Vector.Symbols[from:][:n] {
-				digits[i] = uint16(symbol)
-			}
-		}
-		digits, lo = digits[n:], lo+n
+		done += run
 	}
 }
 
-// maskedDigits sets each digit to its symbol's bits in keep, or else to masked.
-func maskedDigits(digits []uint16, symbols []byte, mask []bool, keep, masked uint16) {
-	symbols, mask = symbols[:len(digits)], mask[:len(digits)]
-	for i := range digits {
-		digits[i] = either(mask[i], uint16(symbols[i])&keep, masked)
-	}
-}
-
-// choose turns each group of digits into the number of an entry, and writes those
-// stride places apart.
-func (c *counter) choose(choices []uint16, stride int, digits []uint16) {
-	if c.group == 1 {
-		for i, digit := range digits {
-			choices[i*stride] = digit
+// choose writes the entry that the first n positions choose from each menu, stride
+// places apart.
+func (c *counter) choose(choices []uint16, stride int, p *positions, n int) {
+	const ones = 0x0101010101010101
+	switch masked := c.base - 1; {
+	case c.group == 1 && !c.masked:
+		for i, symbol := range p.symbols[:n] {
+			choices[i*stride] = uint16(symbol)
 		}
-		return
-	}
-	for at := 0; len(digits) > 0; at, digits = at+stride, digits[c.group:] {
-		var entry uint16
-		for place := c.group - 1; place >= 0; place-- {
-			entry = entry*uint16(c.base) + digits[place]
+	case c.group == 1:
+		for i, symbol := range p.symbols[:n] {
+			choices[i*stride] = either(p.valid[i], uint16(symbol), uint16(masked))
 		}
-		choices[at] = entry
+	default:
+		// The digits are small, so one product of eight of them and their worths has
+		// the entry in its top byte.
+		var worths, keep, unmasked uint64
+		for place, worth := 0, 1; place < c.group; place, worth = place+1, worth*c.base {
+			worths |= uint64(worth) << (56 - 8*place)
+		}
+		if !c.maskOnly {
+			keep = ones * 0xff
+		}
+		if !c.masked {
+			unmasked = ones
+		}
+		valid := (*[len(p.valid)]byte)(unsafe.Pointer(&p.valid)) // a bool is 0 or 1
+		for i, at := 0, 0; i < n; i, at = i+c.group, at+stride {
+			in := (binary.LittleEndian.Uint64(valid[i:]) | unmasked) * 0xff
+			digits := binary.LittleEndian.Uint64(p.symbols[i:])&keep&in | ones*uint64(masked)&^in
+			choices[at] = uint16(digits * worths >> 56)
+		}
 	}
 }
 

@@ -43,7 +43,7 @@ const (
 	maxSymbols = 1 << 20
 	// span is the number of positions that one goroutine takes at a time. Any number
 	// of positions that share a look-up divides it.
-	span = 96
+	span = 120
 )
 
 // ErrSpoiled reports an answer that Alice's key does not open, or that holds an

@@ -18,7 +18,6 @@ type workspace struct {
 	tags    []tag
 	choices []uint16
 	indices []uint32
-	digits  []uint16
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
