@@ -44,14 +44,14 @@ type Options struct {
 // for the first byte above it, however late that comes.
 type Reader struct {
 	Options
-	in       *bufio.Reader
-	decided  bool
-	current  Encoding
-	declared Encoding // by the text itself, as markup does
-	line     int      // line ends passed
-	returns  int      // carriage returns passed, which end lines where nothing else does
-	ready    []byte   // checked, and still in the buffer of in
-	err      error
+	in      *bufio.Reader
+	decided bool
+	current Encoding
+	head    []byte // of a text whose encoding is yet to be guessed
+	line    int    // line ends passed
+	returns int    // carriage returns passed, which end lines where nothing else does
+	ready   []byte // checked, and still in the buffer of in
+	err     error
 }
 
 // NewReader looks at the start of r.
@@ -79,7 +79,7 @@ func NewReader(r io.Reader, o Options) (*Reader, error) {
 		if e := unmarked(head); e.name != "" {
 			t.switchTo(e)
 		} else {
-			t.declared = declaration(head)
+			t.head = bytes.Clone(head)
 		}
 	}
 	return t, t.checkHead()
@@ -263,7 +263,7 @@ func (t *Reader) decide() error {
 	if at := bytes.IndexByte(sample, 0); at >= 0 {
 		return holdsNUL(t.lineAt(sample, at))
 	}
-	g := guessLegacy(sample, t.declared)
+	g := guessLegacy(sample, t.head)
 	if partlyUTF8(sample, g.best) {
 		return mixed(t.lineAt(sample, firstInvalid(sample)))
 	}

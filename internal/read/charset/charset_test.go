@@ -3,6 +3,7 @@ package charset_test
 import (
 	"io"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -55,6 +56,10 @@ var samples = []struct {
 	{charmap.Windows1250, "Příliš mnoho lidí věří, že zítra může být ještě lepší počasí."},
 	{charmap.Windows1251, russian},
 	{charmap.KOI8R, russian},
+	{simplifiedchinese.GBK, "René Müller, 王小明, 今天在北京"},
+	{japanese.ShiftJIS, russian + nihongo},
+	{charmap.CodePage855, russian},
+	{charmap.MacintoshCyrillic, "Моя Москва. Наша Земля. Вся Россия."},
 	{charmap.Windows1253, "Σήμερα το πρωί περπατήσαμε μέχρι τη θάλασσα."},
 	{charmap.Windows1254, "Bugün İstanbul'da yağmur yağdığı için dışarı çıkmadık, çalıştık."},
 	{charmap.Windows1255, "היום בבוקר הלכנו עם הילדים לים ואכלנו גלידה."},
@@ -122,6 +127,73 @@ func TestDoubt(t *testing.T) {
 		got, warning, err := read(c.data, c.name)
 		if err != nil || !strings.HasSuffix(got, c.end) || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
 			t.Errorf("%.50q: ends %q; %q, %v", c.data, got[max(len(got)-20, 0):], warning, err)
+		}
+	}
+}
+
+func TestEnglishFromWordIsSilent(t *testing.T) {
+	for _, text := range []string{
+		"The ferry’s late.", "Don’t", "pilot’s log’s crew’s ship’s", "“Quoted”", "1990–95", "£5", "Acme™", "one — two…",
+		"It was a naïve plan, and the café is shut.", "The señor has a dæmon at Chêne.",
+		"We have said that it is so.\n" + ascii + "Zoë",
+	} {
+		if got, warning, err := read(fixture.Encode(charmap.Windows1252, text), ""); got != text || warning != "" {
+			t.Errorf("%.40q: got %.40q; %s %v", text, got, warning, err)
+		}
+	}
+	const mac = "The ferry’s engine failed, and the pilot’s log says “twice”. It’s late."
+	if got, warning, err := read(fixture.Encode(charmap.Macintosh, mac), ""); got != mac {
+		t.Errorf("got %q; %s %v", got, warning, err)
+	}
+}
+
+// However many names come first that two code pages read alike, the last are read right or doubted.
+func TestFewTellingWords(t *testing.T) {
+	for _, c := range [][2]string{
+		{"Géza Tóth", "Kőrösi Ernő"}, {"Jörg Müller", "Łukasz Wałęsa"}, {"Jörg Müller", "Jiří Dvořák"}, {"José García", "Győző"},
+	} {
+		for _, n := range []int{5, 700, 90_000} {
+			var text strings.Builder
+			for i := range n {
+				text.WriteString(c[0] + strconv.FormatInt(int64(i), 36) + "\n")
+			}
+			got, warning, err := read(fixture.Encode(charmap.Windows1250, text.String()+c[1]), "")
+			if err != nil || !strings.HasSuffix(got, c[1]) && warning == "" {
+				t.Errorf("%q after %d lines: ends %q, %v", c[1], n, got[max(len(got)-20, 0):], err)
+			}
+		}
+	}
+}
+
+func TestPaddingIsNotUTF16(t *testing.T) {
+	for _, pad := range []string{"\n", "\r\n", " ", "-", "0", "\t", ",,\n"} {
+		for _, n := range []int{60, 61, 500, 501} {
+			text := "Zoë Marlin\nRené Dupré\n" + strings.Repeat(pad, n)
+			if got, _, err := read(fixture.Encode(charmap.Windows1252, text), ""); got != text {
+				t.Errorf("%d of %q: got %.20q, %v", n, pad, got, err)
+			}
+		}
+	}
+}
+
+// The bytes are as Python's codecs write them.
+func TestCodePagesThatTheLibraryLacks(t *testing.T) {
+	for _, c := range []struct{ name, text, data string }{
+		{"mac_latin2", "Właśnie kupiłem świeże jabłka, więc mogę zrobić ciasto.",
+			"W\xb8a\xe6nie kupi\xb8em \xe6wie\xfde jab\xb8ka, wi\xabc mog\xab zrobi\x8d ciasto."},
+		{"mac-greek", "Σήμερα είδαμε τη θάλασσα.",
+			"\xaa\xdc\xed\xe5\xf2\xe1 \xe5\xdd\xe4\xe1\xed\xe5 \xf4\xe8 \xf5\xc0\xec\xe1\xf3\xf3\xe1."},
+		{"cp737", "Σήμερα είδαμε τη θάλασσα.",
+			"\x91\xe3\xa3\x9c\xa8\x98 \x9c\xe5\x9b\x98\xa3\x9c \xab\x9e \x9f\xe1\xa2\x98\xa9\xa9\x98."},
+		{"cp857", "Bugün yağmur yağdığı için dışarı çıkmadık.",
+			"Bug\x81n ya\xa7mur ya\xa7d\x8d\xa7\x8d i\x87in d\x8d\x9far\x8d \x87\x8dkmad\x8dk."},
+		{"MacTurkish", "Bugün yağmur yağdığı için dışarı çıkmadık.",
+			"Bug\x9fn ya\xdbmur ya\xdbd\xdd\xdb\xdd i\x8din d\xdd\xdfar\xdd \x8d\xddkmad\xddk."},
+	} {
+		for _, name := range []string{c.name, ""} {
+			if got, _, err := read(c.data, name); got != c.text {
+				t.Errorf("%s as %q: got %q, %v", c.name, name, got, err)
+			}
 		}
 	}
 }

@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"github.com/espresso-psi/espresso/internal/read/fold"
 )
 
 // A guess decodes a sample in each candidate encoding, and prices the result in
@@ -20,11 +19,12 @@ import (
 //
 // Costs are multiples of a quarter, so their sums are exact on every machine.
 const (
-	sureMargin = 12
-	sampleSize = 4096
-	maxBits    = 11 // for each byte above ASCII, in a reading that makes sense
-	asciiBits  = 5
-	impossible = 60
+	sureMargin  = 12
+	sampleSize  = 4096
+	englishBits = 24
+	maxBits     = 11 // for each byte above ASCII, in a reading that makes sense
+	asciiBits   = 5
+	impossible  = 60
 )
 
 type guess struct {
@@ -37,16 +37,61 @@ type guess struct {
 type reading struct {
 	Encoding
 	text        []rune
+	languages   []language
 	prior, bits float64
 	high        int // bytes above ASCII in the sample
 }
 
 func (r reading) total() float64 { return r.prior + r.bits }
 
-func guessLegacy(text []byte, declared Encoding) guess {
-	sample := telling(text)
-	readings := rank(sample)
-	best := readings[0]
+// cost prices text in the language of this encoding that suits it best.
+func (r reading) cost(text []rune) float64 {
+	bits := math.Inf(1)
+	for _, l := range r.languages {
+		bits = min(bits, l.cost(text))
+	}
+	return bits
+}
+
+func (e Encoding) decode(text []byte) []rune {
+	decoded, _ := e.codec.NewDecoder().Bytes(text)
+	return bytes.Runes(decoded)
+}
+
+// lead returns by how many bits a rival is the likelier on the words that it reads
+// otherwise than r, if those are few. In a list of German names and one Polish, the many
+// that two code pages read alike are no evidence against the one.
+func (r reading) lead(rival reading) float64 {
+	if !r.singleByte() || !rival.singleByte() {
+		return 0
+	}
+	var ours, theirs []rune
+	start := 0
+	for i, c := range r.text { // a rune for each byte, and a space after each word
+		if c != ' ' {
+			continue
+		}
+		if a, b := r.text[start:i+1], rival.text[start:i+1]; !slices.Equal(a, b) {
+			ours, theirs = append(ours, a...), append(theirs, b...)
+		}
+		start = i + 1
+	}
+	if len(ours) == 0 || 2*len(ours) > len(r.text) {
+		return 0
+	}
+	return r.prior + r.cost(ours) - rival.prior - rival.cost(theirs)
+}
+
+// guessLegacy chooses an encoding for text, which is part of a file that starts with head.
+func guessLegacy(text, head []byte) guess {
+	sample, declared := telling(text), declaration(head)
+	readings := rank(sample, isEnglish(head) || isEnglish(text))
+	best, most := readings[0], float64(0)
+	for _, rival := range readings[1:] {
+		if lead := readings[0].lead(rival); lead > most && lead >= sureMargin {
+			best, most = rival, lead
+		}
+	}
 	g := guess{best: best.Encoding}
 	if declared.name != "" {
 		// A page's word stands unless it makes nonsense: pages do get re-encoded.
@@ -56,9 +101,11 @@ func guessLegacy(text []byte, declared Encoding) guess {
 		}
 		g.doubt(declared, fmt.Sprintf("it says that it is %s", declared))
 	}
-	for _, rival := range readings[1:] {
-		// A few words that two code pages read alike say nothing of the bytes to come.
-		if rival.total() < best.total()+sureMargin || len(sample) < sampleSize/4 && slices.Equal(rival.text, best.text) {
+	for _, rival := range readings {
+		// Words that two code pages read alike say nothing of the bytes to come.
+		alike := slices.Equal(rival.text, best.text)
+		near := rival.total() < best.total()+sureMargin && !alike
+		if near || alike && rival.singleByte() && best.singleByte() || best.lead(rival) > 0 {
 			g.doubt(rival.Encoding, fmt.Sprintf("it may be %s", rival))
 		}
 	}
@@ -70,8 +117,8 @@ func guessLegacy(text []byte, declared Encoding) guess {
 
 // doubt records why as a doubt on the bytes that rival reads otherwise.
 func (g *guess) doubt(rival Encoding, why string) {
-	ours, _ := g.best.codec.(*charmap.Charmap)
-	theirs, _ := rival.codec.(*charmap.Charmap)
+	ours, _ := g.best.codec.(codePage)
+	theirs, _ := rival.codec.(codePage)
 	for c := utf8.RuneSelf; c < len(g.doubts); c++ {
 		differs := true
 		if ours != nil && theirs != nil {
@@ -84,158 +131,70 @@ func (g *guess) doubt(rival Encoding, why string) {
 	}
 }
 
-// telling returns the words of text that have a byte above ASCII. Each comes
-// once, as a repeat is no new evidence. No encoding here puts a byte below '0'
-// inside a character, so those part the words.
+// telling returns the words of text that have a byte above ASCII. A repeat is no new
+// evidence, so each word comes once, and only while it has a byte that few before it
+// had: a thousand names with é must not drown the one with ő. Once the sample is full,
+// only a new byte counts. No encoding here puts a byte below '0' inside a character,
+// so those part the words.
 func telling(text []byte) (sample []byte) {
+	const enough = 8
 	seen := map[string]bool{}
-	start, high := 0, false
-	for i := 0; i <= len(text) && len(sample) < sampleSize; i++ {
-		if i < len(text) && text[i] >= '0' {
-			high = high || text[i] >= utf8.RuneSelf
+	var counts [256]int
+	for word := range words(text) {
+		few := enough
+		if len(sample) >= sampleSize {
+			few = 1
+		}
+		if !slices.ContainsFunc(word, func(c byte) bool { return c >= utf8.RuneSelf && counts[c] < few }) {
 			continue
 		}
-		if word := text[start:i]; high && !seen[string(word)] {
-			seen[string(word)] = true
-			first := slices.IndexFunc(word, func(c byte) bool { return c >= utf8.RuneSelf })
-			word = word[max(first-16, 0):]
-			sample = append(append(sample, word[:min(len(word), sampleSize)]...), ' ')
+		// Digits do not make a word another.
+		key := string(bytes.Trim(word, "0123456789"))
+		if seen[key] || len(sample) >= 2*sampleSize {
+			continue
 		}
-		start, high = i+1, false
+		seen[key] = true
+		word = word[max(fold.ASCIIPrefix(word)-16, 0):]
+		word = word[:min(len(word), sampleSize)]
+		for _, c := range word {
+			counts[c]++
+		}
+		sample = append(append(sample, word...), ' ')
 	}
 	return sample
 }
 
-// rank returns the readings of sample, likeliest first.
-func rank(sample []byte) (readings []reading) {
+func words(text []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		start := 0
+		for i := 0; i <= len(text); i++ {
+			if i < len(text) && text[i] >= '0' {
+				continue
+			}
+			if i > start && !yield(text[start:i]) {
+				return
+			}
+			start = i + 1
+		}
+	}
+}
+
+// rank returns the readings of sample, likeliest first. English prose is nearly always
+// in Windows-1252, so there a reading that looks familiar is far the likeliest.
+func rank(sample []byte, english bool) (readings []reading) {
 	high := 0
 	for _, c := range sample {
 		high += int(c >> 7)
 	}
 	for _, c := range candidates() {
 		e, _ := Lookup(c.name)
-		decoded, _ := e.codec.NewDecoder().Bytes(sample)
-		r := reading{e, bytes.Runes(decoded), c.prior, math.Inf(1), high}
-		for _, l := range c.languages {
-			r.bits = min(r.bits, l.cost(r.text))
+		r := reading{Encoding: e, text: e.decode(sample), languages: c.languages, prior: c.prior, high: high}
+		if c.name == "windows-1252" && isFromWord(r.text, english) {
+			r.prior -= englishBits
 		}
+		r.bits = r.cost(r.text)
 		readings = append(readings, r)
 	}
 	slices.SortStableFunc(readings, func(a, b reading) int { return cmp.Compare(a.total(), b.total()) })
 	return readings
-}
-
-// A class is the part that a character plays in a word.
-type class int
-
-const (
-	gap    class = iota // a space, a digit or ASCII punctuation
-	ascii               // an ASCII letter
-	letter              // any other letter, or a mark
-	symbol
-)
-
-// A glyph is what a language makes of one character.
-type glyph struct {
-	class              class
-	bits               float64
-	upper, lower       bool
-	mark, final, inner bool // inner: a symbol that is at home within a word
-}
-
-func (l language) glyph(r rune) glyph {
-	g := glyph{bits: asciiBits, upper: unicode.IsUpper(r), lower: unicode.IsLower(r) && r != 'ß', mark: unicode.IsMark(r)}
-	switch {
-	case r < utf8.RuneSelf:
-		if g.upper || g.lower {
-			g.class = ascii
-		}
-	case r == utf8.RuneError || unicode.In(r, unicode.Cc, unicode.Co):
-		g.class, g.bits = symbol, impossible
-	case (unicode.IsLetter(r) || g.mark) && !strings.ContainsRune("ªºµˆˇƒ", r):
-		g.class, g.bits, g.final = letter, l.letterCost(r), strings.ContainsRune(l.final, r)
-	default:
-		g = glyph{class: symbol, bits: 15, inner: l.script != nil || strings.ContainsRune("’–—…\u00a0\u00ad\u200c´·", r)}
-		if strings.ContainsRune("’“”‘„–—…«»\u00a0€£°،؛؟、。，「」（）：；！？・\u3000", r) {
-			g.bits = 7
-		} else if strings.ContainsRune("•©®™§±×·´¿¡ªºµ²³½№\u00ad\u200c\u200e\u200f《》【】『』～", r) || 0xff01 <= r && r <= 0xff5e {
-			g.bits = 10
-		}
-	}
-	return g
-}
-
-func (l language) letterCost(r rune) float64 {
-	if l.script != nil {
-		return l.script.cost(r)
-	}
-	lower := unicode.ToLower(r)
-	if r == 'İ' {
-		lower = 'ı'
-	}
-	letters := []rune(l.letters)
-	place := slices.Index(letters, lower)
-	switch {
-	case place < 0:
-		return 14
-	case l.latin:
-		return float64(6+4*(len(letters)/12)+2*min(place, 6)+max(place-6, 0)/2) / 4
-	}
-	return float64(13+place*3/4) / 4
-}
-
-func (l language) cost(text []rune) (bits float64) {
-	glyphs := map[rune]glyph{}
-	var before, last glyph
-	var lastRune rune
-	for _, r := range text {
-		g, ok := glyphs[r]
-		if !ok {
-			g = l.glyph(r)
-			glyphs[r] = g
-		}
-		bits += g.bits + l.joinCost(before, last, g)
-		if r == lastRune && g.class == letter && l.script == nil {
-			bits += 2
-		}
-		before, last, lastRune = last, g, r
-	}
-	return bits
-}
-
-// joinCost prices g for what it follows.
-func (l language) joinCost(before, last, g glyph) (bits float64) {
-	inWord := last.class == ascii || last.class == letter
-	switch {
-	case g.class == gap && last.class == letter && before.class == gap:
-		return 2 // a word of one letter
-	case g.class == symbol && last.class == symbol:
-		return 2
-	case g.class == gap, g.class == symbol, g.class == ascii && last.class <= ascii && (!before.upper || !last.upper):
-		return 0
-	case last.class == symbol && !last.inner && (before.class == ascii || before.class == letter):
-		bits += 8
-	case g.mark && !inWord, last.final:
-		bits += 10
-	case l.latin && g.class == letter && last.class == letter:
-		if bits += 2; before.class == letter {
-			bits += 2
-		}
-	case l.latin && g.class == letter:
-		bits += 2
-	case !l.latin && inWord && g.class != last.class:
-		if bits += 7; l.script == nil {
-			bits += 4
-		}
-	}
-	switch {
-	case g.class == ascii && last.class == ascii && before.class != letter:
-	case g.upper && last.lower:
-		bits += 9
-	case g.lower && last.upper && before.upper:
-		bits += 7
-	case g.upper && !before.upper && (g.class == letter || last.upper):
-		bits += 2
-	}
-	return bits
 }

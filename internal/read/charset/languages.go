@@ -29,7 +29,7 @@ func latin(alphabets ...string) (languages []language) {
 var (
 	// French, German, Spanish, Portuguese, Italian, Catalan, Swedish and Finnish,
 	// Danish and Norwegian, Icelandic, Estonian, Dutch and Albanian, and a list of names.
-	western = latin("éèàêçôîâùûœïë", "üäöß", "óíáéñúü", "ãçáéíóêõúâàô", "àèùòéì", "óéàíèçòúïü", "äöåé", "åøæé", "ðáíóþæöúéý",
+	western = latin("éèàêçôîâùûœïëæ", "üäöß", "óíáéñúü", "ãçáéíóêõúâàô", "àèùòéì", "óéàíèçòúïü", "äöåé", "åøæé", "ðáíóþæöúéý",
 		"äõüöšž", "ëçéïèö", "éüöáäíóñèçãøåúëßôæêïâàšžîòõ")
 	// Polish, Czech, Slovak, Hungarian, Croatian and Slovene, Romanian, and a list of names.
 	central = latin("łęążóśćńź", "íáěéřžýčšůúňťďó", "áíýčžéúšťľôňóäďĺŕ", "éáóöőíüúű", "čšžćđ", "ăţîşâ", "áéíłšóčřýžćěśńöąęüżőúů")
@@ -60,13 +60,18 @@ type candidate struct {
 func candidates() []candidate {
 	nihongo := []language{{script: &kanji}}
 	return []candidate{
-		{"windows-1252", 0, western}, {"windows-1250", 3, central}, {"windows-1254", 4, turkish}, {"windows-1257", 6, baltic},
-		{"windows-1258", 7, vietnamese}, {"windows-1251", 2, cyrillic}, {"windows-1253", 5, greek}, {"windows-1255", 5, hebrew},
-		{"windows-1256", 4, arabic}, {"windows-874", 5, thai},
+		{"windows-1252", 0, western}, {"windows-1250", 3, central}, {"windows-1254", 4, turkish},
+		{"windows-1257", 6, baltic}, {"windows-1258", 7, vietnamese}, {"windows-1251", 2, cyrillic},
+		{"windows-1253", 5, greek}, {"windows-1255", 5, hebrew}, {"windows-1256", 4, arabic}, {"windows-874", 5, thai},
 		{"gbk", 2, []language{{script: &simplified}}}, {"big5", 4, []language{{script: &traditional}}},
 		{"shift_jis", 3, nihongo}, {"euc-jp", 7, nihongo}, {"euc-kr", 4, []language{{script: &hangul}}},
-		{"macintosh", 7, western}, {"cp850", 8, western}, {"iso-8859-15", 12, western}, {"iso-8859-2", 7, central}, {"cp852", 11, central},
-		{"koi8-u", 8, cyrillic}, {"ibm866", 8, cyrillic}, {"iso-8859-5", 11, cyrillic}, {"iso-8859-7", 8, greek}, {"iso-8859-6", 11, arabic},
+		{"iso-8859-15", 12, western}, {"iso-8859-2", 7, central}, {"iso-8859-5", 11, cyrillic},
+		{"iso-8859-7", 8, greek}, {"iso-8859-6", 11, arabic}, {"koi8-u", 8, cyrillic},
+		// Files from DOS and from early Macs are rare.
+		{"macintosh", 9, western}, {"mac-centraleurope", 13, central}, {"mac-turkish", 14, turkish},
+		{"x-mac-cyrillic", 14, cyrillic}, {"mac-greek", 17, greek},
+		{"cp850", 10, western}, {"cp852", 12, central}, {"cp857", 14, turkish},
+		{"ibm866", 8, cyrillic}, {"cp855", 17, cyrillic}, {"cp737", 17, greek},
 	}
 }
 
@@ -96,6 +101,8 @@ func (p *repertoire) cost(r rune) float64 {
 	case p.kana && 0x3041 <= r && r <= 0x30fc:
 		return 7.5
 	case p.kana && 0xff66 <= r && r <= 0xff9f: // half-width kana, of one byte each
+		return 10
+	case r < 0x250, 0x401 <= r && r <= 0x451: // these standards also have Pinyin or Russian
 		return 10
 	case strings.ContainsRune(p.frequent, r):
 		return 8.5

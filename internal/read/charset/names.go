@@ -27,7 +27,7 @@ var (
 func (e Encoding) String() string { return e.name }
 
 func (e Encoding) singleByte() bool {
-	_, ok := e.codec.(*charmap.Charmap)
+	_, ok := e.codec.(codePage)
 	return ok
 }
 
@@ -35,15 +35,21 @@ func (e Encoding) singleByte() bool {
 func Lookup(name string) (Encoding, error) {
 	name = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), "_", "-")
 	plain := strings.ReplaceAll(name, "-", "")
-	for _, e := range []Encoding{utf8Encoding, raw, utf16Either, utf32Either, utf16LE, utf16BE, utf32LE, utf32BE,
-		{"cp437", charmap.CodePage437}, {"cp850", charmap.CodePage850}, {"cp852", charmap.CodePage852}} {
-		if short := strings.ReplaceAll(e.name, "-", ""); plain == short || strings.Replace(plain, "ibm", "cp", 1) == short {
+	alias := map[string]string{
+		"utf8sig": "utf-8", "cp932": "sjis", "shiftjis": "sjis", "cp936": "gbk", "cp949": "euc-kr", "uhc": "euc-kr",
+		"euckr": "euc-kr", "eucjp": "euc-jp", "cp950": "big5", "cp874": "tis-620", "macroman": "mac", "latin9": "l9",
+		"maccyrillic": "x-mac-cyrillic", "maclatin2": "mac-centraleurope", "xmacce": "mac-centraleurope",
+	}
+	for _, e := range []Encoding{
+		utf8Encoding, raw, utf16Either, utf32Either, utf16LE, utf16BE, utf32LE, utf32BE,
+		{"cp437", charmap.CodePage437}, {"cp850", charmap.CodePage850}, {"cp852", charmap.CodePage852},
+		{"cp855", charmap.CodePage855}, {"cp737", dosGreek}, {"cp857", dosTurkish},
+		{"mac-centraleurope", macCentral}, {"mac-greek", macGreek}, {"mac-turkish", macTurkish},
+	} {
+		short := strings.ReplaceAll(e.name, "-", "")
+		if plain == short || strings.Replace(plain, "ibm", "cp", 1) == short || alias[plain] == e.name {
 			return e, nil
 		}
-	}
-	alias := map[string]string{
-		"utf8sig": "utf-8", "cp932": "sjis", "shiftjis": "sjis", "cp936": "gbk", "cp949": "euc-kr", "uhc": "euc-kr", "euckr": "euc-kr",
-		"eucjp": "euc-jp", "cp950": "big5", "cp874": "tis-620", "macroman": "mac", "latin9": "l9",
 	}
 	for _, label := range []string{alias[plain], name, plain} {
 		// The index gives one decoder of nothing for encodings that browsers ban.
@@ -59,7 +65,8 @@ func Lookup(name string) (Encoding, error) {
 			}
 		}
 	}
-	return Encoding{}, errors.New("no such encoding; the usual ones are utf-8, utf-16, windows-1250 to windows-1258, shift_jis, gbk, big5 and euc-kr")
+	return Encoding{}, errors.New("no such encoding; the usual ones are " +
+		"utf-8, utf-16, windows-1250 to windows-1258, shift_jis, gbk, big5 and euc-kr")
 }
 
 // IsBytes reports whether e is "bytes", which leaves the input undecoded.

@@ -8,6 +8,8 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
+
+	"github.com/espresso-psi/espresso/internal/read/fold"
 )
 
 // A wide is UTF-16 or UTF-32. The library's decoders turn a broken code unit into
@@ -132,7 +134,7 @@ func unmarked(head []byte) Encoding {
 		return Encoding{}
 	}
 	// Chinese with no space or line end has no zero byte to give it away.
-	if bytes.IndexByte(head, 0) < 0 && odd*25 <= len(head) && rank(head)[0].total() < float64(bits)+sureMargin {
+	if odd*25 <= len(head) && rank(head, false)[0].total() < float64(wideCost(head, e.codec.(wide), true))+sureMargin {
 		return Encoding{}
 	}
 	return e
@@ -143,7 +145,7 @@ const maxWideBits = 14
 
 func likeliestWide(head []byte, among ...Encoding) (best Encoding, least int) {
 	for i, e := range among {
-		if bits := wideCost(head, e.codec.(wide)); i == 0 || bits < least {
+		if bits := wideCost(head, e.codec.(wide), false); i == 0 || bits < least {
 			best, least = e, bits
 		}
 	}
@@ -152,28 +154,36 @@ func likeliestWide(head []byte, among ...Encoding) (best Encoding, least int) {
 
 // wideCost is roughly the bits that it takes to write text, if it is in w. Real
 // text keeps to one alphabet or to the common ideographs.
-func wideCost(text []byte, w wide) (bits int) {
+//
+// Blank lines, a rule of dashes or a run of zeros pair up into such letters too. So
+// against a byte-wide reading, a unit that is also plain ASCII costs what it does there.
+func wideCost(text []byte, w wide, againstNarrow bool) (bits int) {
 	var block rune
 	for bits <= 8*headSize {
 		r, size := w.decode(text)
 		if size == 0 {
 			break
 		}
+		unit, cost := text[:size], 16
 		text = text[size:]
 		switch {
 		case ' ' <= r && r < 0x7f, '\t' <= r && r <= '\r':
-			bits += 5
+			cost = 5
 		case !unicode.IsGraphic(r) && !unicode.Is(unicode.Cf, r):
-			bits += 100
+			cost = 100
 		case 0x3000 <= r && r < 0x3100, 0xff00 <= r && r < 0xff60, 0x2010 <= r && r < 0x2030:
-			bits += 8
+			cost = 8
 		case unicode.In(r, unicode.Han, unicode.Hangul):
-			bits += int(min(simplified.cost(r), traditional.cost(r), kanji.cost(r), hangul.cost(r)))
+			cost = int(min(simplified.cost(r), traditional.cost(r), kanji.cost(r), hangul.cost(r)))
 		case r>>8 == block:
-			bits += 7
+			cost = 7
 		default:
-			bits, block = bits+16, r>>8
+			block = r >> 8
 		}
+		if againstNarrow && controls(unit) == 0 && fold.ASCIIPrefix(unit) == size {
+			cost = max(cost, asciiBits*size)
+		}
+		bits += cost
 	}
 	return bits
 }
