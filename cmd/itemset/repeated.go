@@ -23,3 +23,6 @@ func (v *values) Set(value string) error {
 	*v = append(*v, value)
 	return nil
 }
+
+// valuesOf returns the values of a repeated flag.
+func valuesOf(c *cli.Context, flag string) []string { return *c.Generic(flag).(*values) }

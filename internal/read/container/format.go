@@ -23,6 +23,7 @@ var (
 	Unknown = Format{}
 	PDF     = Format{"a PDF", "documents go to trigram"}
 	Zip     = Format{"a zip archive", "unpack it, and give the folder"}
+	Parquet = Format{"a Parquet table", "tables go to itemset: itemset --column NAME FILE"}
 	Records = Format{"a file of espresso records", "give it to minhash, jaccard, psica-alice or psica-bob"}
 
 	compound = Format{"an old Microsoft Office file",
@@ -74,7 +75,7 @@ var signatures = []struct {
 	{257, "ustar  \x00", Format{"a tar archive", forTar}},
 	{0, "\x7fELF", Format{"a binary program", ""}},
 	{0, "SQLite format 3\x00", Format{"an SQLite database", forSQLite}},
-	{0, "PAR1\x15", Format{"a Parquet table", "export it as CSV"}},
+	{0, "PAR1\x15", Parquet},
 	{0, "BAM\x01", Format{"a BAM alignment", "add --convert 'samtools fastq {}'"}},
 	{1, "\xa8espresso", Records},
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode"
 	"unicode/utf8"
 
@@ -30,25 +31,34 @@ const digits = "0123456789"
 // A Builder makes a set of items.
 type Builder struct {
 	Mode Mode
-	Warn func(string)
+	// Nulls are values that count as blank. With "" among them, no other is doubted.
+	Nulls []string
+	// Unchecked is for the output of a program, which is not watched for the marks of an export.
+	Unchecked bool
+	Warn      func(string)
 
 	set         record.SetBuilder
 	folder      fold.Folder
 	item        []byte
 	kept, empty int // rows that gave an item, and rows with text that gave none
-	columns     int
+	columns     []column
 	warned      bool
 }
 
 // Add adds the item that has these values for its parts, unless all are blank.
 func (b *Builder) Add(values [][]byte) {
-	b.columns = len(values)
+	if b.columns == nil {
+		b.columns = make([]column, len(values))
+	}
 	item, blank, hadText := b.item[:0], true, false
 	for i, value := range values {
 		if i > 0 {
 			item = append(item, joint)
 		}
 		start, trimmed := len(item), trim(value)
+		if len(b.Nulls) > 0 && len(trimmed) > 0 && slices.Contains(b.Nulls, string(trimmed)) {
+			continue
+		}
 		switch b.Mode {
 		case Fold:
 			item = b.folder.Append(item, trimmed)
@@ -64,9 +74,11 @@ func (b *Builder) Add(values [][]byte) {
 		if len(trimmed) > 0 {
 			hadText, blank = true, blank && len(item) == start
 			b.checkNumber(trimmed)
+			b.columns[i].watch(trimmed)
 		}
 	}
-	if b.item = item; !blank {
+	b.item = item
+	if !blank {
 		b.kept++
 		b.set.Add(item)
 	} else if hadText {
@@ -85,7 +97,8 @@ func trim(value []byte) []byte {
 func appendDigits(dst, text []byte) []byte {
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
-		if text = text[size:]; !unicode.IsDigit(r) {
+		text = text[size:]
+		if !unicode.IsDigit(r) {
 			continue
 		}
 		// Unicode lays out each script's digits in a row from zero.
@@ -108,9 +121,11 @@ func (b *Builder) checkNumber(value []byte) {
 	case b.warned || n < 3:
 		return
 	case n >= 5 && (value[n-3] == '+' || value[n-4] == '+') && isScientific(value):
-		b.Warn(fmt.Sprintf("%.40q looks like a long number that a spreadsheet has rounded; use the workbook, or export the column as text", value))
+		b.Warn(fmt.Sprintf("%.40q looks like a long number that a spreadsheet has rounded; "+
+			"use the workbook, or export the column as text", value))
 	case b.Mode == Digits && value[n-2] == '.' && value[n-1] == '0' && len(bytes.Trim(value[:n-2], digits)) == 0:
-		b.Warn(fmt.Sprintf("%.40q looks like a whole number written as a fraction, and its last 0 counts as a digit; export the column as text", value))
+		b.Warn(fmt.Sprintf("%.40q looks like a whole number written as a fraction, and its last 0 counts as a digit; "+
+			"export the column as text", value))
 	default:
 		return
 	}
@@ -123,20 +138,40 @@ func isScientific(value []byte) bool {
 	return ok && len(mantissa) > 0 && len(bytes.Trim(mantissa, digits+".,"))+len(bytes.Trim(exponent, digits)) == 0
 }
 
+// ErrNone is the error for values that give no item.
+var ErrNone = errors.New("it has no items")
+
 // Record returns the set, with its recipe.
 func (b *Builder) Record() (record.Record, error) {
 	switch {
 	case b.kept == 0 && b.empty > 0 && b.Mode == Digits:
 		return record.Record{}, errors.New("it has no items: none of its values has a digit")
 	case b.kept == 0:
-		return record.Record{}, errors.New("it has no items")
+		return record.Record{}, ErrNone
 	case b.empty > b.kept && b.Mode == Digits:
 		b.Warn(fmt.Sprintf("%d of its %d values have no digit, and are left out", b.empty, b.empty+b.kept))
+	}
+	if !b.Unchecked {
+		b.sayDoubts()
 	}
 	r := record.Record{Recipe: "itemset/1 " + string(b.Mode), Set: b.set.Set()}
 	// The items speak first: a line that holds the joint is the same item as a compound key.
 	if r.KeyColumns() == 0 {
-		r.Columns = b.columns
+		r.Columns = len(b.columns)
 	}
 	return r, nil
+}
+
+func (b *Builder) sayDoubts() {
+	for _, c := range b.columns {
+		if b.Mode == Digits { // which drops words and quotes, but not the zeros of a fraction
+			c.nulls, c.quoted, c.guarded = nil, tally{}, tally{}
+		}
+		if doubt := c.nullDoubt(); doubt != "" && !slices.Contains(b.Nulls, "") {
+			b.Warn(doubt)
+		}
+		if doubt := c.formDoubt(); doubt != "" && !b.warned {
+			b.Warn(doubt)
+		}
+	}
 }

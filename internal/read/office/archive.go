@@ -23,6 +23,13 @@ var (
 	DOCX = container.Format{Name: "a Word document", Hint: "documents go to trigram"}
 	ODT  = container.Format{Name: "an OpenDocument text", Hint: "documents go to trigram"}
 	XLSX = container.Format{Name: "an Excel workbook", Hint: "tables go to itemset: itemset --column NAME FILE"}
+	ODS  = container.Format{Name: "an OpenDocument spreadsheet (.ods)", Hint: XLSX.Hint}
+)
+
+// Hints for the formats that have none.
+const (
+	asPDF  = "export it as PDF, or add --convert 'unoconv -f pdf --stdout {}'"
+	asXLSX = "save it as XLSX, or add --convert 'unoconv -f xlsx --stdout {}'"
 )
 
 // An Archive is an open zip file.
@@ -33,6 +40,7 @@ type Archive struct {
 	file     *container.File
 	parts    map[string]*zip.File // by name in lower case
 	unpacked int64                // by the parts opened so far
+	counted  map[*zip.File]int64  // of each part, so that one that is read again counts once
 }
 
 // Load reads the directory of a zip file, and tells its format.
@@ -43,10 +51,11 @@ func Load(f *container.File) (*Archive, error) {
 	}
 	z, err := zip.NewReader(whole, whole.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, fault.WithHint(errors.New("it is a zip archive, as DOCX, ODT and XLSX are, but damaged or cut off"), "copy or download the file again")
+		return nil, fault.WithHint(errors.New("it is a zip archive, as DOCX, ODT and XLSX are, but damaged or cut off"),
+			"copy or download the file again")
 	}
 	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
-	a := &Archive{Format: container.Zip, file: f, parts: map[string]*zip.File{}}
+	a := &Archive{Format: container.Zip, file: f, parts: map[string]*zip.File{}, counted: map[*zip.File]int64{}}
 	for _, part := range z.File {
 		a.parts[key(part.Name)] = part
 	}
@@ -88,11 +97,11 @@ func (a *Archive) identifyOpenDocument() error {
 	case strings.HasPrefix(kind, "text"):
 		a.Format = ODT
 	case strings.HasPrefix(kind, "spreadsheet"):
-		a.Format = container.Format{Name: "an OpenDocument spreadsheet (.ods)", Hint: "save it as XLSX or CSV, and give that to itemset"}
+		a.Format = ODS
 	case kind != "":
-		a.Format = container.Format{Name: "an OpenDocument presentation or drawing", Hint: "export it as PDF"}
+		a.Format = container.Format{Name: "an OpenDocument presentation or drawing", Hint: asPDF}
 	case strings.HasPrefix(mediaType, "application/epub"):
-		a.Format = container.Format{Name: "an EPUB book", Hint: "unzip it, and give its HTML files to trigram --merge"}
+		a.Format = container.Format{Name: "an EPUB book", Hint: "add --convert 'pandoc -f epub -t plain {}'"}
 	}
 	return nil
 }
@@ -113,7 +122,7 @@ func (a *Archive) identifyOpenXML() error {
 	case err != nil, a.Main == "":
 		return err
 	case strings.HasSuffix(a.Main, ".bin"):
-		a.Format = container.Format{Name: "a binary Excel workbook (.xlsb)", Hint: "save it as XLSX or CSV"}
+		a.Format = container.Format{Name: "a binary Excel workbook (.xlsb)", Hint: asXLSX}
 		return nil
 	}
 	return a.Walk(a.Main, func(t *Token) error {
@@ -125,7 +134,7 @@ func (a *Archive) identifyOpenXML() error {
 		case t.Opens("workbook"):
 			a.Format = XLSX
 		case t.Opens("presentation"):
-			a.Format = container.Format{Name: "a PowerPoint presentation", Hint: "export it as PDF"}
+			a.Format = container.Format{Name: "a PowerPoint presentation", Hint: asPDF}
 		}
 		return Stop
 	})
@@ -170,14 +179,14 @@ func (a *Archive) open(name string) (io.ReadCloser, error) {
 		return nil, container.ErrLocked
 	}
 	size := int64(min(part.UncompressedSize64, math.MaxInt64/4))
-	if err := a.file.CheckUnpacked(a.unpacked + size); err != nil {
+	if err := a.file.CheckUnpacked(a.unpacked + size - a.counted[part]); err != nil {
 		return nil, err
 	}
 	r, err := part.Open()
 	if err != nil {
 		return nil, damaged(name, err)
 	}
-	return &tally{r, &a.unpacked}, nil
+	return &tally{ReadCloser: r, archive: a, part: part}, nil
 }
 
 // Spend counts n more bytes as unpacked, for content that a part repeats by reference.
@@ -188,12 +197,18 @@ func (a *Archive) Spend(n int) error {
 
 type tally struct {
 	io.ReadCloser
-	total *int64
+	archive *Archive
+	part    *zip.File
+	read    int64
 }
 
 func (t *tally) Read(p []byte) (int, error) {
 	n, err := t.ReadCloser.Read(p)
-	*t.total += int64(n)
+	t.read += int64(n)
+	if more := t.read - t.archive.counted[t.part]; more > 0 {
+		t.archive.counted[t.part] = t.read
+		t.archive.unpacked += more
+	}
 	return n, err
 }
 

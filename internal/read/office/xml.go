@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"iter"
 
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
@@ -48,13 +49,30 @@ func (t *Token) Attr(name string) string { return string(t.AttrBytes(name)) }
 
 // AttrBytes is Attr without the copy.
 func (t *Token) AttrBytes(name string) []byte {
+	for key, value := range t.rawAttrs {
+		if string(key) == name {
+			return unescape(value)
+		}
+	}
+	return nil
+}
+
+// Attrs yields the names and values of the attributes.
+func (t *Token) Attrs() iter.Seq2[[]byte, []byte] {
+	return func(yield func(name, value []byte) bool) {
+		t.rawAttrs(func(name, value []byte) bool { return yield(name, unescape(value)) })
+	}
+}
+
+func (t *Token) rawAttrs(yield func(name, value []byte) bool) {
 	for rest := t.attrs; ; {
 		key, value, _ := bytes.Cut(rest, []byte{'='})
 		if value = bytes.TrimSpace(value); len(value) == 0 {
-			return nil
+			return
 		}
-		if value, rest, _ = bytes.Cut(value[1:], value[:1]); string(local(bytes.TrimSpace(key))) == name {
-			return unescape(value)
+		value, rest, _ = bytes.Cut(value[1:], value[:1])
+		if !yield(local(bytes.TrimSpace(key)), value) {
+			return
 		}
 	}
 }

@@ -16,24 +16,29 @@ type parser struct {
 	lines     *lines
 	separator byte // 0 in a table of one column; a space stands for any run of blanks
 	declared  bool // by a first line of sep=
+	quote     byte // 0 where none is special
 
 	text  []byte // the row's cells, end to end
 	ends  []int
 	cells [][]byte
-	stray int // cells so far with text after their closing quote
+
+	quoted int  // cells so far that were in quotes
+	stray  int  // cells so far with text after their closing quote
+	broken bool // by a quote that is not closed
+	report report
 }
 
 // each visits the rows, each with the number of its first line.
 func (p *parser) each(visit func(row) error) error {
 	for line, ok := p.lines.next(); ok; line, ok = p.lines.next() {
-		if p.declared && p.lines.number == 1 {
+		number := p.lines.number
+		if p.declared && number == 1 || p.report.isFurniture(line, number, p.separator) {
 			continue
 		}
-		number := p.lines.number
 		if err := p.split(line); err != nil {
 			return err
 		}
-		if err := visit(row{p.cells, number}); err != nil {
+		if err := visit(row{p.cells, number, p.lines.number > number}); err != nil {
 			return err
 		}
 	}
@@ -48,7 +53,7 @@ func (p *parser) split(line []byte) (err error) {
 	if len(line) > maxCells && bytes.Count(line, []byte{p.separator}) > maxCells {
 		return fmt.Errorf("line %d has over a million cells: it is not a table, or has lost its line ends", p.lines.number)
 	}
-	if bytes.IndexByte(line, '"') < 0 {
+	if bytes.IndexByte(line, p.quote) < 0 {
 		for more := true; more; {
 			var cell []byte
 			cell, line, more = p.cut(line)
@@ -86,19 +91,28 @@ func (p *parser) cut(line []byte) (cell, rest []byte, more bool) {
 // through later lines.
 func (p *parser) appendCell(line []byte) (rest []byte, more bool, err error) {
 	start, first := len(p.text), p.lines.number
-	if quoted, ok := bytes.CutPrefix(bytes.TrimLeft(line, " "), []byte{'"'}); ok {
+	if quoted, ok := bytes.CutPrefix(bytes.TrimLeft(line, " "), []byte{p.quote}); ok {
 		if rest, err = p.appendQuoted(quoted); err != nil {
 			return nil, false, err
 		}
-		var after []byte
-		if after, rest, more = p.cut(rest); len(bytes.TrimSpace(after)) == 0 {
+		after, rest, more := p.cut(rest)
+		if len(bytes.TrimSpace(after)) == 0 {
+			p.quoted++
 			return rest, more, nil
 		}
-		if p.stray++; p.lines.number != first {
+		if p.lines.number != first {
+			p.stray++
 			return nil, false, p.unclosed(first)
 		}
-		// The quotes are part of the value, as in: "Big" Joe Turner
 		p.text = p.text[:start]
+		// Those who quote with apostrophes seldom double the one in 'O'Brien'.
+		if cell, rest, more := p.cut(line); p.quote == '\'' && inApostrophes(cell) {
+			cell = bytes.TrimSpace(cell)
+			p.text = append(p.text, bytes.ReplaceAll(cell[1:len(cell)-1], []byte(`\'`), []byte{'\''})...)
+			return rest, more, nil
+		}
+		// The quotes are part of the value, as in: "Big" Joe Turner
+		p.stray++
 	}
 	cell, rest, more := p.cut(line)
 	p.text = append(p.text, cell...)
@@ -108,11 +122,11 @@ func (p *parser) appendCell(line []byte) (rest []byte, more bool, err error) {
 // appendQuoted adds what comes before the closing quote, and returns what follows it.
 func (p *parser) appendQuoted(line []byte) ([]byte, error) {
 	for first := p.lines.number; ; {
-		before, after, closed := bytes.Cut(line, []byte{'"'})
+		before, after, closed := bytes.Cut(line, []byte{p.quote})
 		p.text = append(p.text, before...)
 		switch {
-		case closed && len(after) > 0 && after[0] == '"':
-			p.text, line = append(p.text, '"'), after[1:]
+		case closed && len(after) > 0 && after[0] == p.quote:
+			p.text, line = append(p.text, p.quote), after[1:]
 		case closed:
 			return after, nil
 		case int64(len(p.text)) > p.lines.limit:
@@ -130,8 +144,16 @@ func (p *parser) appendQuoted(line []byte) ([]byte, error) {
 }
 
 func (p *parser) unclosed(line int) error {
-	return fault.WithHint(fmt.Errorf("the quote that opens on line %d is not properly closed, or the file is cut off", line),
-		`a cell with a quote in it must be quoted, and that quote doubled: "5"" disk"`)
+	p.broken = true
+	return fault.WithHint(
+		fmt.Errorf("the quote that opens on line %d is not properly closed, or the file is cut off", line),
+		`a cell with a quote in it must be quoted, and that quote doubled: "5"" disk"; `+
+			"if the file's quotes are only text: --quote none")
+}
+
+func inApostrophes(cell []byte) bool {
+	cell = bytes.TrimSpace(cell)
+	return len(cell) >= 2 && cell[0] == '\'' && cell[len(cell)-1] == '\''
 }
 
 // unwrap reads ="007", with which exporters keep a spreadsheet from taking 007 for 7.

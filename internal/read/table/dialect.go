@@ -2,9 +2,10 @@ package table
 
 import (
 	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 )
 
@@ -14,17 +15,21 @@ const separators = "\t\x1f;|,"
 
 // A dialect is one way to split a text, with the rows that its start then has.
 type dialect struct {
-	separator byte
-	declared  bool
-	rows      sample
-	width     int // the commonest number of cells in a row that has several
-	fit       int // how many rows have that many, less those with broken quotes
-	quoted    bool
-	doubt     string
+	separator   byte
+	declared    bool
+	quote       byte
+	rows        sample
+	width       int  // the commonest number of cells in a row that has several
+	fit         int  // how many rows have that many, less those with broken quotes
+	quoted      bool // most lines are one quoted value
+	hasQuotes   bool // some cell is quoted
+	soundQuotes bool // every quote that opens a cell closes it
+	furniture   int  // the first line that is only a rule or a count of rows
+	doubt       string
 }
 
 func (d dialect) parser(l *lines) *parser {
-	return &parser{lines: l, separator: d.separator, declared: d.declared}
+	return &parser{lines: l, separator: d.separator, declared: d.declared, quote: d.quote}
 }
 
 // try splits the start of a text.
@@ -44,13 +49,19 @@ func (d dialect) try(head []byte) dialect {
 		return len(r.cells)
 	})
 	d.fit -= p.stray
-	d.quoted = p.stray == 0 && allQuoted(head)
+	d.quoted = p.stray == 0 && d.quote == '"' && allQuoted(head)
+	d.hasQuotes, d.soundQuotes, d.furniture = p.quoted > 0, p.stray == 0 && !p.broken, p.report.first
 	return d
+}
+
+// firstLines yields the lines at the start of head that are not empty.
+func firstLines(head []byte) iter.Seq[[]byte] {
+	return bytes.FieldsFuncSeq(head[:min(len(head), 4096)], func(r rune) bool { return r == '\r' || r == '\n' })
 }
 
 func allQuoted(head []byte) bool {
 	quoted, plain := 0, 0
-	for line := range bytes.FieldsFuncSeq(head[:min(len(head), 4096)], func(r rune) bool { return r == '\r' || r == '\n' }) {
+	for line := range firstLines(head) {
 		if len(line) > 1 && line[0] == '"' && line[len(line)-1] == '"' {
 			quoted++
 		} else {
@@ -89,46 +100,107 @@ func (d dialect) isProse() bool {
 	return d.separator == ',' && d.rows.judgeHeader(d.rows.top(), nil) != HasHeader
 }
 
-// detect finds the separator.
+// detect finds the separator and the quote.
 func detect(head []byte, o Options) dialect {
+	switch o.Quote {
+	case NoQuote:
+		return detectSeparator(head, o, 0)
+	case SingleQuote:
+		return detectSeparator(head, o, '\'')
+	}
+	d := detectSeparator(head, o, '"')
+	if o.Quote == DoubleQuote || len(o.Columns) == 0 || d.hasQuotes || bytes.Count(head, []byte{'\''}) < 2 {
+		return d
+	}
+	// An apostrophe also starts names, as in 't Hooft, so it must explain much to be a quote.
+	single := detectSeparator(head, o, '\'')
+	spans := slices.ContainsFunc(single.rows, func(r row) bool { return r.spans })
+	if single.soundQuotes && (single.fit > d.fit && !spans || d.hasColumnInApostrophes()) {
+		return single
+	}
+	return d
+}
+
+// hasColumnInApostrophes reports whether, in half the rows or more, some column's value is like 'this'.
+func (d dialect) hasColumnInApostrophes() bool {
+	counts := map[int]int{}
+	for _, r := range d.rows {
+		for i, cell := range r.cells {
+			if !inApostrophes(cell) {
+				continue
+			}
+			counts[i]++
+			if 2*counts[i] >= len(d.rows) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func detectSeparator(head []byte, o Options, quote byte) dialect {
 	declared, isDeclared := declaredSeparator(head)
-	if o.Separator != 0 {
-		return dialect{separator: o.Separator, declared: isDeclared}.try(head)
-	} else if isDeclared {
-		return dialect{separator: declared, declared: true}.try(head)
+	if o.Separator != 0 || isDeclared {
+		return dialect{separator: cmp.Or(o.Separator, declared), declared: isDeclared, quote: quote}.try(head)
 	}
 	var split []dialect
 	for _, separator := range []byte(separators) {
 		if bytes.IndexByte(head, separator) >= 0 {
-			split = append(split, dialect{separator: separator}.try(head))
+			split = append(split, dialect{separator: separator, quote: quote}.try(head))
 		}
 	}
 	slices.SortStableFunc(split, func(a, b dialect) int { return b.fit - a.fit })
 	// Where columns are named, the header is the best witness.
-	single := dialect{}.try(head)
-	for _, d := range split {
-		if names := namesAmong(d.rows.columns(o)); len(names) > 0 {
-			if at := d.rows.find(names); at >= 0 && len(d.rows[at].cells) > 1 {
-				return d
-			}
-		}
+	if d, ok := byHeader(split, o); ok {
+		return d
 	}
-	if names := namesAmong(single.rows.columns(o)); len(names) > 0 {
-		if at := single.rows.find(names); at >= 0 && (len(split) == 0 || !bytes.Contains(single.rows[at].cells[0], []byte{split[0].separator})) {
-			if len(split) > 0 && split[0].tabular() {
-				single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator settles it", single.rows[at].number, split[0].separator)
-			}
-			return single
-		}
-	}
-	if len(split) == 0 || !split[0].tabular() {
+	single, tabular := dialect{quote: quote}.try(head), len(split) > 0 && split[0].tabular()
+	if !tabular {
 		return single
 	}
 	best := split[0]
-	if len(split) > 1 && split[1].fit == best.fit && best.separator != '\t' && best.width < split[1].width {
-		best.doubt = fmt.Sprintf("read with the separator %q, though it may be %q; --separator settles it", best.separator, split[1].separator)
+	if at := single.header(o); at >= 0 && bytes.IndexByte(single.rows[at].cells[0], best.separator) < 0 {
+		single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator settles it",
+			single.rows[at].number, best.separator)
+		return single
+	}
+	for _, rival := range split[1:] {
+		best = best.against(rival)
 	}
 	return best
+}
+
+// byHeader returns the first dialect in which a row of several cells has the columns
+// that o names. But a table that another finds further up is not to pass for a title.
+func byHeader(split []dialect, o Options) (best dialect, ok bool) {
+	line := 0
+	for _, d := range split {
+		at := d.header(o)
+		if at < 0 || len(d.rows[at].cells) < 2 {
+			continue
+		}
+		header, rest := d.rows[at], d.rows[at+1:]
+		if !ok || len(rest) > 0 && rest[0].number < line && len(rest[0].cells) == len(header.cells) {
+			best, ok, line = d, true, header.number
+		}
+	}
+	return best, ok
+}
+
+// isList reports whether the text is a plain list, which lacks the one column that o chooses.
+func (d dialect) isList(o Options) bool {
+	columns := d.rows.columns(o)
+	return len(columns) == 1 && position(columns[0]) != 1 && d.header(o) < 0 &&
+		!slices.ContainsFunc(d.rows, func(r row) bool { return len(r.cells) > 1 })
+}
+
+// header returns the row that has the columns that o names, or -1.
+func (d dialect) header(o Options) int {
+	names := namesAmong(d.rows.columns(o))
+	if len(names) == 0 {
+		return -1
+	}
+	return d.rows.find(names)
 }
 
 // declaredSeparator reads the first line that Excel understands, as in sep=;
@@ -145,7 +217,7 @@ func declaredSeparator(head []byte) (byte, bool) {
 // looks like a column with its header.
 func (d dialect) checkList(warn func(string)) error {
 	if len(d.rows) == 0 {
-		return errors.New("it has no items")
+		return nil
 	}
 	top := d.rows.top()
 	switch {
@@ -156,8 +228,14 @@ func (d dialect) checkList(warn func(string)) error {
 	case d.quoted:
 		return needsColumn("a table of one quoted column", d.rows[top].texts())
 	case d.rows.judgeHeader(top, []int{0}) == HasHeader && len(d.rows) > 1:
-		warn(fmt.Sprintf("line %d, %.60q, is taken as an item, but looks like a header; --column 1 leaves it out, and --lines keeps it",
-			d.rows[top].number, d.rows[top].cells[0]))
+		warn(fmt.Sprintf("line %d, %.60q, is taken as an item, but looks like a header; "+
+			"--column 1 leaves it out, and --lines keeps it", d.rows[top].number, d.rows[top].cells[0]))
+	case d.furniture > 0:
+		warn(fmt.Sprintf("line %d is taken as an item, but looks like a rule or a count of rows; "+
+			"--column 1 leaves it out, and --lines keeps it", d.furniture))
+	case d.rows.areFields():
+		warn(`its lines look like the fields of records, as in "name: value", but each is read whole, ` +
+			"so unrelated files will share some; --lines settles it")
 	}
 	return nil
 }

@@ -32,8 +32,9 @@ func newLines(r io.Reader, head []byte, limit int64) *lines {
 	l.in.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		n := len(data)
 		if !atEOF {
-			// A last CR may be half of a line's end.
-			n = bytes.LastIndexAny(bytes.TrimSuffix(data, []byte{'\r'}), "\r\n") + 1
+			// The last one or two CRs may be the start of a line's end.
+			cr := []byte{'\r'}
+			n = bytes.LastIndexAny(bytes.TrimSuffix(bytes.TrimSuffix(data, cr), cr), "\r\n") + 1
 			if at := bytes.LastIndex(data, l.rare); l.rare != nil && at >= 0 {
 				n = max(n, at+len(l.rare))
 			}
@@ -71,10 +72,23 @@ func (l *lines) next() ([]byte, bool) {
 		return bytes.TrimSuffix(line, []byte{endOfFile}), true
 	case line[end] == '\r' && end+1 < len(line) && line[end+1] == '\n':
 		l.block = line[end+2:]
+	case bytes.HasPrefix(line[end:], []byte("\r\r\n")): // a CRLF that Windows has translated again
+		l.block = line[end+3:]
 	default:
 		l.block = line[end+1:]
 	}
 	return line[:end], true
+}
+
+// withLF returns a value with its line ends as they are read from a CSV file.
+func withLF(value []byte) []byte {
+	if bytes.IndexByte(value, '\r') < 0 {
+		return value
+	}
+	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+		value = bytes.ReplaceAll(value, []byte(end), []byte{'\n'})
+	}
+	return value
 }
 
 // endOfFile is the mark with which DOS ends a text.

@@ -45,6 +45,28 @@ type style struct {
 	// mask pads or punctuates a whole number, as in 00000 or 000-00-0000. It has
 	// maskZero and maskDigit for the places of digits.
 	mask string
+	// other is the style of the numbers that fail the condition, if there is one, as
+	// in [<=99999]00000;00000-0000
+	other    *style
+	relation string
+	bound    float64
+}
+
+// choose returns the section of the format that applies to a value.
+func (s style) choose(value float64) style {
+	for s.other != nil {
+		relation := "="
+		if value < s.bound {
+			relation = "<"
+		} else if value > s.bound {
+			relation = ">"
+		}
+		if strings.Contains(s.relation, relation) {
+			break
+		}
+		s = *s.other
+	}
+	return s
 }
 
 const maskZero, maskDigit = '\x00', '\x01'
@@ -61,8 +83,20 @@ func builtInStyle(id int) style {
 	return style{}
 }
 
-// parseStyle reads a format code. Of several sections, that for positive numbers decides.
-func parseStyle(code string) (s style) {
+// parseStyle reads a format code. Of several sections, that for positive numbers
+// decides, unless they have conditions.
+func parseStyle(code string) style {
+	const mostSections = 4
+	first, code := parseSection(code)
+	for s, n := &first, 1; s.relation != "" && code != "" && n < mostSections; s, n = s.other, n+1 {
+		s.other = new(style)
+		*s.other, code = parseSection(code[1:])
+	}
+	return first
+}
+
+// parseSection reads a format code up to its first semicolon.
+func parseSection(code string) (s style, rest string) {
 	var mask, symbols strings.Builder
 	for len(code) > 0 && code[0] != ';' {
 		c := code[0]
@@ -74,6 +108,9 @@ func parseStyle(code string) (s style) {
 			var inner string
 			inner, code, _ = strings.Cut(code, "]")
 			s.elapsed = s.elapsed || inner != "" && strings.Trim(inner, "hmsHMS") == ""
+			if bound, err := strconv.ParseFloat(strings.TrimLeft(inner, "<=>"), 64); err == nil {
+				s.relation, s.bound = inner[:len(inner)-len(strings.TrimLeft(inner, "<=>"))], bound
+			}
 		case '\\':
 			literal, code = code[:min(1, len(code))], code[min(1, len(code)):]
 		case '_', '*':
@@ -91,11 +128,21 @@ func parseStyle(code string) (s style) {
 	letters := strings.ReplaceAll(strings.ToLower(symbols.String()), "general", "")
 	s.clock = strings.ContainsAny(letters, "hs")
 	s.date = strings.ContainsAny(letters, "yd") || strings.Contains(letters, "m") && !s.clock
-	if !strings.ContainsAny(letters, ".,%e/?") && strings.Contains(mask.String(), string([]byte{maskZero, maskZero})) {
+	if !strings.ContainsAny(letters, ".,%e/?") && addsDigits(mask.String()) {
 		s.mask = mask.String()
 	}
-	return s
+	return s, code
 }
+
+// addsDigits reports whether a mask can put digits before a number that it does not
+// have: by a zero that is not the last place, as in 0#-##, or as text, as in "+33"0.
+func addsDigits(mask string) bool {
+	last := strings.LastIndexAny(mask, string([]byte{maskZero, maskDigit}))
+	return last >= 0 && strings.ContainsAny(mask[:last], string(maskZero)+"0123456789")
+}
+
+// maxDays lies beyond the last date that a spreadsheet has.
+const maxDays = 3e6
 
 // excelDigits is how many significant digits a spreadsheet keeps.
 const excelDigits = 15
@@ -109,10 +156,11 @@ func (s style) format(stored []byte, from1904 bool) []byte {
 		return text
 	}
 	value, err := strconv.ParseFloat(string(stored), 64)
+	s = s.choose(value)
 	switch {
 	case err != nil:
 		return stored
-	case (s.date || s.clock || s.elapsed) && 0 <= value && value < 3e6:
+	case (s.date || s.clock || s.elapsed) && 0 <= value && value < maxDays:
 		return s.formatTime(value, from1904)
 	case fractional:
 		// A file has 17 digits, of which the last two are binary noise.

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -16,16 +15,30 @@ type picker struct {
 	emit      Emit
 	unit      string // what the file's rows are called: "line" or "row"
 	delimited bool   // a cell's place depends on the separators before it
+	separator byte
 
 	held    sample
 	settled bool
-	header  row // with no cells if there is none
+	header  header
 	width   int
-	regular bool // the sample's rows are nearly all of that width
+	regular bool   // the sample's rows are nearly all of that width
+	usual   int    // the commonest number of cells under the header
+	kinds   []kind // of each column
 	columns []int
 	values  [][]byte
 
-	warnedShort, warnedTotal bool
+	warned map[string]bool // by format
+}
+
+// warnOnce gives each kind of warning for the first row that earns it.
+func (p *picker) warnOnce(format string, args ...any) {
+	if p.warned == nil {
+		p.warned = map[string]bool{}
+	}
+	if !p.warned[format] {
+		p.warned[format] = true
+		p.Warn(fmt.Sprintf(format, args...))
+	}
 }
 
 func (p *picker) take(r row) error {
@@ -46,8 +59,9 @@ func (p *picker) finish() error {
 }
 
 func (p *picker) settle() error {
-	if p.settled = true; len(p.held) == 0 {
-		return errors.New("it has no rows")
+	p.settled = true
+	if len(p.held) == 0 {
+		return ErrNoRows
 	}
 	p.Columns = p.held.columns(p.Options)
 	top, headed, err := p.findColumns()
@@ -56,10 +70,13 @@ func (p *picker) settle() error {
 	}
 	rows := p.held[top:]
 	width, count := rows.commonest(func(r row) int { return len(r.cells) })
-	if p.width = width; headed {
-		p.header, p.width, rows = rows[0], len(rows[0].cells), rows[1:]
+	p.width = width
+	if headed {
+		p.header, p.width, rows = newHeader(rows[0]), len(rows[0].cells), rows[1:]
 	}
 	p.regular = p.width == width && 2*count > len(rows)
+	p.usual, _ = rows.commonest(func(r row) int { return len(r.cells) })
+	p.learnKinds(rows)
 	p.values = make([][]byte, len(p.columns))
 	for _, r := range rows {
 		if err := p.pick(r); err != nil {
@@ -67,6 +84,23 @@ func (p *picker) settle() error {
 		}
 	}
 	return nil
+}
+
+// learnKinds goes by the rows that are not in doubt: those of the usual shape, and
+// ahead of any second header.
+func (p *picker) learnKinds(rows sample) {
+	var plain sample
+	for _, r := range rows {
+		if len(plain) > 0 && p.header.resembles(r) && p.header.namesIn(r) != nil {
+			break
+		}
+		if len(r.cells) == p.usual {
+			plain = append(plain, r)
+		}
+	}
+	for column := range p.width {
+		p.kinds = append(p.kinds, plain.kindAt(column))
+	}
 }
 
 // findColumns sets p.columns. It returns the table's first row, and whether that
@@ -86,24 +120,36 @@ func (p *picker) findColumns() (top int, headed bool, err error) {
 		width = max(width, len(r.cells))
 	}
 	for _, column := range p.Columns {
-		found := []int{position(column) - 1}
-		// A number beyond the last column may be a name, such as a year.
-		if found[0] < 0 || found[0] >= width {
-			found, headed = p.held[top].named(column), true
+		at, byName, err := p.held[top].locate(column, width)
+		if err != nil {
+			return 0, false, err
 		}
-		switch {
-		case len(found) == 0:
+		if at < 0 {
 			return 0, false, p.unknown(column, p.held[top])
-		case len(found) > 1:
-			return 0, false, fault.WithHint(fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, column),
-				fmt.Sprintf("choose by number: --column %d", found[0]+1))
 		}
-		p.columns = append(p.columns, found[0])
+		p.columns, headed = append(p.columns, at), headed || byName
 	}
 	if headed {
 		return top, true, nil
 	}
 	return p.placeHeader(top)
+}
+
+// locate returns the place of a column in a table of this width whose header r may
+// be, or -1. A number beyond the last column may be a name, such as a year.
+func (r row) locate(column string, width int) (at int, byName bool, err error) {
+	if n := position(column); 0 < n && n <= width {
+		return n - 1, false, nil
+	}
+	switch found := r.named(column); len(found) {
+	case 0:
+		return -1, true, nil
+	case 1:
+		return found[0], true, nil
+	default:
+		return 0, true, fault.WithHint(fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, column),
+			fmt.Sprintf("choose by number: --column %d", found[0]+1))
+	}
 }
 
 // placeHeader decides where the data starts when the columns are chosen by number.
@@ -128,8 +174,10 @@ func (p *picker) placeHeader(top int) (start int, headed bool, err error) {
 	return top, header != NoHeader, nil
 }
 
+const chooseOther = "choose one of those, or give a column's number, from 1"
+
 func (p *picker) unknown(column string, header row) error {
-	hint := "choose one of those, or give a column's number, from 1"
+	hint := chooseOther
 	if p.delimited && len(header.cells) == 1 {
 		hint += "; if the line has several, name their separator with --separator"
 	}
@@ -137,20 +185,21 @@ func (p *picker) unknown(column string, header row) error {
 }
 
 func (p *picker) pick(r row) error {
+	if p.header.resembles(r) && p.takeHeader(r) {
+		return nil
+	}
 	empty := true
 	for i, column := range p.columns {
 		p.values[i] = r.cell(column)
 		empty = empty && blank(p.values[i])
 	}
-	switch {
-	case p.delimited && len(r.cells) > p.width && r.reach() > p.width && (p.header.cells != nil || p.regular):
-		return fault.WithHint(fmt.Errorf("line %d has %d cells, but the table has %d columns", r.number, r.reach(), p.width),
-			"a cell that holds the separator must be in double quotes; if the separator is wrong, name it with --separator")
-	case empty, p.repeatsHeader(r):
+	if p.delimited && (len(r.cells) != p.width || r.spans) {
+		if err := p.checkShape(r, empty); err != nil {
+			return err
+		}
+	}
+	if empty {
 		return nil
-	case p.delimited && p.regular && len(r.cells) < p.width && !p.warnedShort:
-		p.warnedShort = true
-		p.Warn(fmt.Sprintf("line %d has %d of the %d cells: it is read, but may be a note or a total, or cut off", r.number, len(r.cells), p.width))
 	}
 	if len(r.cells) > 1 && r.filled() < p.width {
 		p.checkTotal(r)
@@ -159,20 +208,14 @@ func (p *picker) pick(r row) error {
 	return nil
 }
 
+var totals = []string{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計"}
+
 // checkTotal warns of a row, with some cells blank, that seems to sum up the others.
 func (p *picker) checkTotal(r row) {
 	first := bytes.TrimRight(r.cells[slices.IndexFunc(r.cells, func(cell []byte) bool { return !blank(cell) })], ": ")
-	for _, word := range []string{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計"} {
-		if !p.warnedTotal && bytes.EqualFold(first, []byte(word)) {
-			p.warnedTotal = true
-			p.Warn(fmt.Sprintf("%s %d is read as an item, but looks like a total", p.unit, r.number))
+	for _, word := range totals {
+		if bytes.EqualFold(first, []byte(word)) {
+			p.warnOnce("%s %d is read as an item, but looks like a total", p.unit, r.number)
 		}
 	}
-}
-
-// repeatsHeader reports whether r is the header again, as where files were joined.
-func (p *picker) repeatsHeader(r row) bool {
-	return slices.EqualFunc(r.cells, p.header.cells, func(a, b []byte) bool {
-		return bytes.Equal(bytes.TrimPrefix(a, []byte("\ufeff")), b)
-	})
 }

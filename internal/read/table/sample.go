@@ -14,6 +14,7 @@ import (
 type row struct {
 	cells  [][]byte
 	number int
+	spans  bool // it runs over several lines
 }
 
 func blank(cell []byte) bool { return len(bytes.TrimSpace(cell)) == 0 }
@@ -132,7 +133,7 @@ func (s *sample) add(r row) bool {
 		for i, cell := range cells {
 			cells[i] = bytes.Clone(cell)
 		}
-		*s = append(*s, row{cells, r.number})
+		*s = append(*s, row{cells, r.number, r.spans})
 	}
 	return len(*s) >= sampleRows
 }
@@ -185,7 +186,8 @@ func (s sample) find(names []string) int {
 // isData reports whether the row at i lies under a plain header at top, so that a
 // name found in it is only a value.
 func (s sample) isData(i, top int) bool {
-	return i > top && s[top].filled() >= s[i].filled() && s.judgeHeader(top, nil) == HasHeader && s.judgeHeader(i, nil) != HasHeader
+	return i > top && s[top].filled() >= s[i].filled() &&
+		s.judgeHeader(top, nil) == HasHeader && s.judgeHeader(i, nil) != HasHeader
 }
 
 // A kind is what a value looks like.
@@ -211,9 +213,36 @@ func kindOf(cell []byte) kind {
 	return words
 }
 
+// typed reports whether a value of this kind is easily told from others.
+func (k kind) typed() bool { return k == number || k == address }
+
+// kindAt returns the kind of at least half the values in a column, if that is typed,
+// or else words. A cell of several lines may have swallowed rows, and does not count.
+func (s sample) kindAt(column int) kind {
+	s = slices.DeleteFunc(slices.Clone(s), func(r row) bool { return bytes.IndexByte(r.cell(column), '\n') >= 0 })
+	kinds, values := s.kindsAt(column)
+	for _, k := range []kind{address, number} {
+		if values > 0 && 2*kinds[k] >= values {
+			return k
+		}
+	}
+	return words
+}
+
+func (s sample) kindsAt(column int) (kinds [code + 1]int, values int) {
+	for _, r := range s {
+		if cell := r.cell(column); !blank(cell) {
+			kinds[kindOf(cell)]++
+			values++
+		}
+	}
+	return kinds, values
+}
+
 // usualNames are words that make a header of a row that is all words, like those under it.
-const usualNames = " id ids name names email emails e-mail mail phone telephone mobile address city country first last firstname lastname surname" +
-	" full user username contact customer account key value code number title date description type category company domain url sku item nom nombre nome correo "
+const usualNames = " id ids name names email emails e-mail mail phone telephone mobile address city country" +
+	" first last firstname lastname surname full user username contact customer account key value code number" +
+	" title date description type category company domain url sku item nom nombre nome correo "
 
 func isUsualName(cell []byte) bool {
 	// "last name" and "billing_city" are, and "Kansas City" is not.
@@ -230,14 +259,7 @@ func (s sample) judgeHeader(top int, chosen []int) Header {
 		if blank(cell) {
 			continue
 		}
-		var kinds [code + 1]int
-		rows := 0
-		for _, r := range s[top+1:] {
-			if !blank(r.cell(i)) {
-				kinds[kindOf(r.cell(i))]++
-				rows++
-			}
-		}
+		kinds, rows := s[top+1:].kindsAt(i)
 		switch own := kindOf(cell); {
 		case own == words && isUsualName(cell):
 			usual++

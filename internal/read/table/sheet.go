@@ -2,46 +2,50 @@ package table
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode/utf16"
 
-	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/read/office"
 )
 
 const maxColumns = 1 << 14 // in any spreadsheet program
 
-// richText gathers a string from its runs.
+// richText gathers a cell's value, or a string from its runs.
 type richText struct {
-	text []byte
-	open bool
+	value, runs []byte
+	open        *[]byte
 }
 
 func (r *richText) visit(t *office.Token) error {
 	switch {
 	case t.Opens("rPh"): // a guide to pronunciation
 		return office.Skip
+	case t.Opens("t"):
+		r.open = &r.runs
+	case t.Opens("v"):
+		r.open = &r.value
 	case t.Kind != office.Text:
-		r.open = t.Opens("t") || t.Opens("v")
-	case r.open:
-		r.text = append(r.text, t.Text...)
+		r.open = nil
+	case r.open != nil:
+		*r.open = append(*r.open, t.Text...)
 	}
 	return nil
 }
 
-// take returns the string, which is valid until the next visit, and starts another.
-func (r *richText) take() []byte {
-	text := r.text
-	if r.text = r.text[:0]; bytes.Contains(text, []byte("_x")) {
+// take returns the text, which is valid until the next visit, and starts another.
+// Some programs write a cell both ways, and its type says which counts.
+func (r *richText) take(inline bool) []byte {
+	text := r.value
+	if len(text) == 0 || inline && len(r.runs) > 0 {
+		text = r.runs
+	}
+	r.value, r.runs = r.value[:0], r.runs[:0]
+	if bytes.Contains(text, []byte("_x")) {
 		text = unescapeCell(text)
 	}
-	if bytes.IndexByte(text, '\r') >= 0 {
-		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte{'\n'}), []byte{'\r'}, []byte{'\n'})
-	}
-	return text
+	return withLF(text)
 }
 
 // unescapeCell reads the likes of _x000D_, with which a workbook writes what XML cannot.
@@ -84,7 +88,8 @@ func (w *workbook) eachRow(s sheet, visit func(row) error) error {
 		case t.Opens("f"):
 			r.formula = true
 		case t.Opens("row"):
-			r.row, r.text = row{r.row.cells[:0], max(atoi(t.AttrBytes("r")), r.row.number+1)}, r.text[:0]
+			r.row = row{cells: r.row.cells[:0], number: max(atoi(t.AttrBytes("r")), r.row.number+1)}
+			r.text = r.text[:0]
 		case t.Closes("row"):
 			return visit(r.row)
 		}
@@ -125,12 +130,12 @@ func (r *sheetReader) startCell(t *office.Token) error {
 	if s := max(atoi(t.AttrBytes("s")), 0); s < len(r.styles) {
 		r.style = r.styles[s]
 	}
-	r.value.take()
+	r.value.take(false)
 	return nil
 }
 
 func (r *sheetReader) endCell() error {
-	value, mark := r.value.take(), ""
+	value, mark := r.value.take(r.kind == "inlineStr"), ""
 	switch {
 	case len(value) == 0 && r.formula && r.kind != "str":
 		mark = uncomputed
@@ -141,7 +146,8 @@ func (r *sheetReader) endCell() error {
 		if i < 0 || i >= len(r.ends) {
 			return fmt.Errorf("it is damaged: row %d refers to a text that is not there", r.row.number)
 		}
-		if value = r.strings[:r.ends[i]]; i > 0 {
+		value = r.strings[:r.ends[i]]
+		if i > 0 {
 			value = value[r.ends[i-1]:]
 		}
 	case r.kind == "b":
@@ -154,7 +160,8 @@ func (r *sheetReader) endCell() error {
 		value = []byte(strings.TrimSpace(day + " " + strings.TrimPrefix(clock, "00:00:00")))
 	case r.kind == "" || r.kind == "n":
 		stored := bytes.TrimSpace(value)
-		if value = r.style.format(stored, r.from1904); isRounded(stored, value) {
+		value = r.style.format(stored, r.from1904)
+		if isRounded(stored, value) {
 			mark = rounded
 		}
 	}
@@ -167,55 +174,5 @@ func (r *sheetReader) endCell() error {
 	start := len(r.text)
 	r.text = append(append(r.text, mark...), value...)
 	r.row.cells[r.column] = r.text[start:]
-	return nil
-}
-
-// isRounded reports whether a whole number has more digits than a spreadsheet
-// keeps, and shows signs of having lost them.
-func isRounded(stored, plain []byte) bool {
-	return len(plain) > excelDigits && bytes.IndexByte(plain, '.') < 0 && len(plainNumber(stored)) > excelDigits &&
-		(bytes.ContainsAny(stored, "eE") || len(bytes.TrimRight(plain, "0")) <= excelDigits)
-}
-
-// A cell that cannot be taken at its word starts with one of these marks, which no
-// text holds. They matter only if it is in a chosen column.
-const (
-	uncomputed = "\x00f"
-	failed     = "\x00e"
-	rounded    = "\x00r"
-)
-
-// A cellChecker takes the marks off chosen cells, and keeps the first value of each kind.
-type cellChecker struct{ first map[string]string }
-
-func (c *cellChecker) check(values [][]byte, emit Emit) {
-	for i, value := range values {
-		if len(value) < len(rounded) || value[0] != 0 {
-			continue
-		}
-		mark, rest := string(value[:len(rounded)]), value[len(rounded):]
-		if c.first == nil {
-			c.first = map[string]string{}
-		}
-		if _, seen := c.first[mark]; !seen {
-			c.first[mark] = string(rest)
-		}
-		if values[i] = nil; mark == rounded {
-			values[i] = rest
-		}
-	}
-	emit(values)
-}
-
-func (c *cellChecker) report(warn func(string)) error {
-	if _, ok := c.first[uncomputed]; ok {
-		return fault.WithHint(errors.New("the column has formulas whose results were never saved"), "open the workbook in a spreadsheet, and save it again")
-	}
-	if value, ok := c.first[failed]; ok {
-		warn(fmt.Sprintf("cells that show an error, such as %s, are read as blank", value))
-	}
-	if value, ok := c.first[rounded]; ok {
-		warn(fmt.Sprintf("%s is stored as a number, of which a spreadsheet keeps only %d digits: its last may have been lost; store such values as text", value, excelDigits))
-	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Package table reads the values of a list, or of chosen columns of a table in
-// CSV, TSV, XLSX or JSON Lines.
+// CSV, TSV, XLSX, ODS, JSON or Parquet.
 //
 // A table has a shape that nothing in it states: its separator, its header, the
 // titles above that. Each is settled from the first rows, and where those leave
@@ -12,11 +12,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
-	"github.com/espresso-psi/espresso/internal/read/markup"
 	"github.com/espresso-psi/espresso/internal/read/office"
 )
 
@@ -30,15 +30,28 @@ const (
 	NoHeader
 )
 
+// A Quote says what encloses a cell that holds the separator.
+type Quote string
+
+// The choices of Quote.
+const (
+	GuessQuote  Quote = ""
+	DoubleQuote Quote = "double"
+	SingleQuote Quote = "single"
+	NoQuote     Quote = "none"
+)
+
 // Options say what to read.
 type Options struct {
 	Columns []string // by name or by number from 1; none for a list
 	// Commas makes "a,b" stand for two columns, where no column has that whole name.
 	Commas    bool
+	OrList    bool   // a plain list is read as one, though a column is chosen
 	Lines     bool   // a list it is, whatever it looks like
 	Separator byte   // 0 to detect it
 	Sheet     string // by name or by number from 1
 	Header    Header
+	Quote     Quote
 	Encoding  charset.Encoding
 	Warn      func(string)
 }
@@ -47,6 +60,14 @@ type Options struct {
 // valid only until it returns.
 type Emit func(values [][]byte)
 
+// ErrNoRows is the error for a file that has only blanks.
+var ErrNoRows = errors.New("it has no rows")
+
+// IsSeparator reports whether c can stand between cells.
+func IsSeparator(c byte) bool {
+	return c != 0 && c < utf8.RuneSelf && c != '"' && c != '\r' && c != '\n'
+}
+
 // headSize is how much text is looked at to settle its shape.
 const headSize = 128 << 10
 
@@ -54,16 +75,25 @@ const headSize = 128 << 10
 func Read(f *container.File, o Options, emit Emit) error {
 	switch f.Format {
 	case container.Unknown:
-		return readText(f, o, emit)
+		err := readText(f, o, emit)
+		if errors.Is(err, charset.ErrBinary) {
+			return fault.Unsupported(fault.WithHint(err, fault.Hint(err)+"; if a program can print it as CSV: --convert 'PROGRAM {}'"))
+		}
+		return err
 	case container.Zip:
 		archive, err := office.Load(f)
 		if err != nil {
 			return err
 		}
-		if archive.Format != office.XLSX {
-			return archive.Format.Refusal()
+		switch archive.Format {
+		case office.XLSX:
+			return readSheet(&workbook{archive: archive}, o, emit)
+		case office.ODS:
+			return readSheet(&spreadsheet{archive: archive}, o, emit)
 		}
-		return readWorkbook(archive, o, emit)
+		return archive.Format.Refusal()
+	case container.Parquet:
+		return readParquet(f, o, emit)
 	}
 	return f.Refusal()
 }
@@ -84,24 +114,24 @@ func readText(f *container.File, o Options, emit Emit) error {
 		return err
 	}
 	head = bytes.Clone(head)
-	all := newLines(text, head, f.Limits.Piece)
 	if o.Lines {
-		return all.emit(emit)
+		return newLines(text, head, f.Limits.Piece).emit(emit)
 	}
-	switch format := markup.Identify(head[:min(len(head), 4096)]); {
-	case format != container.Unknown:
-		return fault.WithHint(fmt.Errorf("it is %s, not a list or a table", format.Name), format.Hint+"; --lines takes each line as it stands")
-	case isJSON(head):
-		return readJSON(all, o, emit)
+	if err := checkFormat(head); err != nil {
+		return err
 	}
+	if isJSON(head) {
+		return readJSON(text, head, f.Limits.Piece, o, emit)
+	}
+	all := newLines(text, head, f.Limits.Piece)
 	d := detect(head, o)
-	if len(o.Columns) == 0 {
+	if len(o.Columns) == 0 || o.OrList && d.isList(o) {
 		if err := d.checkList(o.Warn); err != nil {
 			return err
 		}
 		return all.emit(emit)
 	}
-	p := picker{Options: o, emit: emit, unit: "line", delimited: true}
+	p := picker{Options: o, emit: emit, unit: "line", delimited: true, separator: d.separator}
 	if d.doubt != "" {
 		o.Warn(d.doubt)
 	}
@@ -111,10 +141,12 @@ func readText(f *container.File, o Options, emit Emit) error {
 	return p.finish()
 }
 
+const chooseColumn = "choose one with --column NAME or --column NUMBER"
+
 // needsColumn is the error for a table that was given as a list.
 func needsColumn(what string, columns []string) error {
 	return fault.WithHint(fmt.Errorf("it is %s, and no column was chosen; it has %s", what, list(columns)),
-		"choose one with --column NAME or --column NUMBER, or take each whole line of a text file with --lines")
+		chooseColumn+", or take each whole line of a text file with --lines")
 }
 
 // list words names for a message.

@@ -71,6 +71,14 @@ var saved = []string{
 	"id,email\n1,=\"a@x\"\n2,\"=\"\"b@x\"\"\"\n",
 	"id,email\n1,a@x\n\ufeffid,email\n2,b@x\n",
 	`{"id":1,"Email":"a@x"}` + "\r\n\r\n" + `{"id":3,"email":null}` + "\n{}\n" + `{"x":{"email":[1,"}"]}, "em\u0061il" : "b\u0040x"}`,
+	"[\r\n  {\r\n    \"id\": 1,\r\n    \"email\": \"a@x\"\r\n  },\r\n  null,\r\n  {\"email\": \"b@x\"}\r\n]\r\n",
+	`[{"id":"]\"","email":"a@x"}]` + "\n" + `[{"id":NaN,"email":"b@x"}]`,
+	"{\n \"id\": 1,\n \"email\": \"a@x\"\n}\n{\n \"email\": \"b@x\"\n}",
+	`[["id","email"],[1,"a@x"],[2,"b@x"]]`,
+	`{"n":-Infinity,"email":"a@x"}` + "\n" + `{"email":NaN}` + "\n" + `{"n":[NaN,"NaN"],"email":"b@x"}`,
+	"id,email\r\r\n1,a@x\r\r\n2,b@x\r\r\n",
+	"id,email\n--,-----\n1,a@x\n2,b@x\n\n(2 rows affected)\n",
+	"id|email\n--+-----\n1|a@x\n2|b@x\n(2 rows)\n",
 	`["id","email"]` + "\n" + `[1,"a@x"]` + "\n" + `[2,"b@x"]`,
 }
 
@@ -130,8 +138,8 @@ var examples = []example{
 	{`{"a":1}` + "\n" + `{"b":2}`, by("c"), "", `its keys are "a", "b"`},
 	{`{"a":[1]}`, by("a"), "", "holds a list"},
 	{`{"a":1}` + "\n" + `{"a":`, by("a"), "", "line 2 is not"},
-	{"[\n" + `{"a":1}` + "\n]", by("a"), "", "not JSON Lines"},
-	{`[{"a":1},{"a":2}]`, by("a"), "", "not JSON Lines"},
+	{"[\n" + `{"a":1}` + "\n]", by("a"), "1", ""},
+	{`[{"a":1},{"a":2}]`, by("a"), "1|2", ""},
 }
 
 func TestExamples(t *testing.T) {

@@ -1,0 +1,49 @@
+package table
+
+import (
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/parquet"
+)
+
+func readParquet(source *container.File, o Options, emit Emit) error {
+	f, err := parquet.Open(source)
+	if err != nil {
+		return err
+	}
+	var names row
+	for _, c := range f.Columns {
+		names.cells = append(names.cells, []byte(c.Name))
+	}
+	if len(o.Columns) == 0 {
+		return fault.WithHint(needsColumn("a Parquet table", names.texts()), chooseColumn)
+	}
+	var columns []parquet.Column
+	for _, name := range o.expand(func(name string) bool { return len(names.named(name)) > 0 }) {
+		at, _, err := names.locate(name, len(names.cells))
+		switch {
+		case err != nil:
+			return err
+		case at < 0:
+			return fault.WithHint(fmt.Errorf("it has no column %q; it has %s", name, list(names.texts())), chooseOther)
+		case f.Columns[at].List:
+			return fault.WithHint(fmt.Errorf("the column %q holds lists, not values", f.Columns[at].Name),
+				"flatten it first, to a row for each value")
+		}
+		columns = append(columns, f.Columns[at])
+	}
+	return f.Each(columns, func(values [][]byte) error {
+		for i := 0; i < len(values) && !o.Encoding.IsBytes(); i++ {
+			if !utf8.Valid(values[i]) {
+				return fault.WithHint(fmt.Errorf("the column %q holds bytes that are not text", columns[i].Name),
+					"to take them as they are: --exact --encoding bytes")
+			}
+			values[i] = withLF(values[i])
+		}
+		emit(values)
+		return nil
+	})
+}
