@@ -24,7 +24,8 @@ type language struct {
 func newLanguage() *language {
 	const words, phrases = 50_000, 200_000
 	// Each letter is here about as often as in English.
-	const letters = "eeeeeeeeeeeetttttttttaaaaaaaaoooooooiiiiiiinnnnnnnsssssshhhhhhrrrrrrddddllllcccuuummwwffggyyppbvkjxqz"
+	const letters = "eeeeeeeeeeeetttttttttaaaaaaaaoooooooiiiiiiinnnnnnnsssssshhhhhhrrrrrr" +
+		"ddddllllcccuuummwwffggyyppbvkjxqz"
 	rng := rand.New(rand.NewPCG(1, 2))
 	l := &language{rng: rng, word: rand.NewZipf(rng, 1.1, 2, words-1), phrase: rand.NewZipf(rng, 1.05, 10, phrases-1)}
 	for rank := range words {

@@ -50,7 +50,8 @@ var searches = []search{
 }
 
 func threshold(records, runs int) {
-	measure.Heading(fmt.Sprintf("jaccard --threshold on %d and %d documents that share common phrases", records/10, records))
+	measure.Heading(fmt.Sprintf("jaccard --threshold on %d and %d documents that share common phrases",
+		records/10, records))
 	writeDocuments("few", records/10)
 	writeDocuments("many", records)
 	made := ""

@@ -28,14 +28,23 @@ Nothing is private here: use it on your own data, and to see what a private run 
 				Name:  "yes-no",
 				Usage: "give no score, only the answer that psica-bob --yes-no `T` would, with B as his records",
 			},
-			&cli.BoolFlag{Name: "describe", Usage: "list the files' records, numbered as Bob would, and compare nothing"},
+			&cli.BoolFlag{
+				Name:  "describe",
+				Usage: "list the files' records, numbered as Bob would, and compare nothing",
+			},
 		}),
 		Sections: []tool.Section{results.Section()},
 		Examples: []tool.Example{
 			{Purpose: "Compare two documents", Command: "trigram a.txt b.txt | jaccard"},
 			{Purpose: "Find near copies in a folder", Command: "trigram --words papers/ | jaccard --threshold 0.1"},
-			{Purpose: "Find texts inside longer ones", Command: "trigram --words papers/ | jaccard --by a_in_b --threshold 0.5"},
-			{Purpose: "Show the three nearest stored records", Command: "trigram doc.txt | jaccard --top 3 - stored.mp"},
+			{
+				Purpose: "Find texts inside longer ones",
+				Command: "trigram --words papers/ | jaccard --by a_in_b --threshold 0.5",
+			},
+			{
+				Purpose: "Show the three nearest stored records",
+				Command: "trigram doc.txt | jaccard --top 3 - stored.mp",
+			},
 		},
 		Statuses: []tool.Status{tool.NoMatch},
 		Run:      run,

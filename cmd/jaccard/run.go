@@ -107,7 +107,8 @@ func load(c *cli.Context) ([][]record.Record, error) {
 	paths := recordio.OrStdin(c.Args().Slice())
 	switch {
 	case len(paths) > 2:
-		return nil, fault.WithHint(errors.New("more than two inputs"), "join the files of records first: cat *.mp | jaccard")
+		return nil, fault.WithHint(errors.New("more than two inputs"),
+			"join the files of records first: cat *.mp | jaccard")
 	case slices.Equal(paths, []string{"-", "-"}):
 		return nil, tool.Usagef("stdin is named more than once")
 	}
@@ -119,7 +120,8 @@ func load(c *cli.Context) ([][]record.Record, error) {
 		}
 	}
 	if len(inputs) == 1 && len(inputs[0]) == 1 {
-		return nil, fault.WithHint(errors.New(recordio.Name(paths[0])+": only one record, so nothing to compare it with"),
+		return nil, fault.WithHint(
+			errors.New(recordio.Name(paths[0])+": only one record, so nothing to compare it with"),
 			"give two: trigram A B | jaccard, or trigram A | jaccard - B.mp")
 	}
 	return inputs, recordio.Unify(c.Context, inputs...)

@@ -62,10 +62,12 @@ func (r Rule) checkYesNo(t float64) error {
 		return fault.WithHint(errors.New("yes or no is decided on b-bit sketches and vectors, and these are sets"),
 			"sketch them first: minhash -k 400 --bits 4")
 	case f.Kind == record.KindSketch:
-		return fault.WithHint(errors.New("yes or no is decided on b-bit sketches and vectors, and these are whole sketches"),
+		return fault.WithHint(
+			errors.New("yes or no is decided on b-bit sketches and vectors, and these are whole sketches"),
 			"add --bits 4 to the minhash command")
 	case r.Sample > 0:
-		return fault.WithHint(errors.New("yes or no is decided on whole vectors, not on a sample"), "leave out --sample")
+		return fault.WithHint(errors.New("yes or no is decided on whole vectors, not on a sample"),
+			"leave out --sample")
 	case f.Bits() > 0 && !(t > 0 && t <= 1):
 		return fmt.Errorf("the threshold is %v, and for sketches it is a Jaccard index above 0 and at most 1", t)
 	case f.Masked && !(t >= 0 && t < 0.4):
@@ -119,7 +121,8 @@ func (d Decision) CheckLength() error {
 		return err == nil && odds.AtLeast(other.Least, k, p) <= 1e-6
 	})
 	if f.Length == 0 {
-		return fault.WithHint(errors.New(why+"; no k will do"), "raise the threshold, or keep more bits: minhash --bits 8")
+		return fault.WithHint(errors.New(why+"; no k will do"),
+			"raise the threshold, or keep more bits: minhash --bits 8")
 	}
 	return fault.WithHint(fmt.Errorf("%s; k=%d will do", why, f.Length), recipe.Sketcher(f))
 }

@@ -34,7 +34,8 @@ func TestYesNoAgreesWithTheScoreAtEveryCount(t *testing.T) {
 				for differ := range n + 1 {
 					tally := similarity.Tally{Valid: n, Differ: differ}
 					s := rule.Vectors([]similarity.Tally{tally}, 0, 0)
-					want := s.Jaccard.Known && s.Jaccard.Value >= threshold || s.Distance.Known && s.Distance.Value <= threshold
+					want := s.Jaccard.Known && s.Jaccard.Value >= threshold ||
+						s.Distance.Known && s.Distance.Value <= threshold
 					if d.Passes(tally) != want {
 						t.Fatalf("%v at %v, %d differ: %+v", rule.Form, threshold, differ, d)
 					}
@@ -146,7 +147,8 @@ func TestCheckLengthNamesAKThatWillDo(t *testing.T) {
 			}
 		}
 	}
-	if err := rt.Must(bitSketch(record.MaxLength, 1).YesNo(1e-4)).CheckLength(); !strings.Contains(err.Error(), "no k") {
+	longest := rt.Must(bitSketch(record.MaxLength, 1).YesNo(1e-4))
+	if err := longest.CheckLength(); !strings.Contains(err.Error(), "no k") {
 		t.Error(err)
 	}
 	if err := rt.Must(vector(2, false).YesNo(0.5)).CheckLength(); err != nil {

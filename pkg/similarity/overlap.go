@@ -123,7 +123,8 @@ func (o *overlap) setJaccard(jaccard span) {
 func (o *overlap) setShared(shared span) {
 	whole := shared
 	if o.scale > 1 {
-		whole = shared.and(thinned(shared.value, o.scale)).through(func(n float64) float64 { return n * float64(o.scale) })
+		whole = shared.and(thinned(shared.value, o.scale))
+		whole = whole.through(func(n float64) float64 { return n * float64(o.scale) })
 		whole.low = max(whole.low, shared.low) // the items kept are certain
 	}
 	value, low, high := o.figure(whole)

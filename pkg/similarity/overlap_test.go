@@ -44,7 +44,8 @@ func TestAnIdenticalTenthIsWhollyContained(t *testing.T) {
 
 func TestNoisyCountsAreClamped(t *testing.T) {
 	for _, c := range []struct{ count, sizeB, want, low, high int }{
-		{20, 50, 20, 17, 23}, {-2, 50, 0, 0, 1}, {-9, 50, 0, 0, 0}, {52, 50, 50, 49, 50}, {52, 0, 52, 49, 55}, {81, 0, 80, 78, 80},
+		{20, 50, 20, 17, 23}, {-2, 50, 0, 0, 1}, {-9, 50, 0, 0, 0},
+		{52, 50, 50, 49, 50}, {52, 0, 52, 49, 55}, {81, 0, 80, 78, 80},
 	} {
 		s := withRecipe(similarity.Rule{}, "trigram/1 dna n=21").Noisy(c.count, 3, 80, c.sizeB)
 		want, low, high := float64(c.want), float64(c.low), float64(c.high)
@@ -54,7 +55,8 @@ func TestNoisyCountsAreClamped(t *testing.T) {
 		if c.sizeB == 0 {
 			ok = ok && !s.Jaccard.Known && !s.Low.Known && !s.BInA.Known && !s.ANI.Known && !s.SizeB.Known
 		} else {
-			ok = ok && near(s.Jaccard, want/(130-want)) && near(s.Low, low/(130-low)) && near(s.High, high/(130-high)) &&
+			ok = ok && near(s.Jaccard, want/(130-want)) &&
+				near(s.Low, low/(130-low)) && near(s.High, high/(130-high)) &&
 				near(s.BInALow, low/50) && near(s.BInAHigh, high/50) && near(s.ANIHigh, max(0, 1+math.Log(high/65)/21))
 		}
 		if !ok {
@@ -128,7 +130,9 @@ func TestLuckSupportsNoDerivedFigure(t *testing.T) {
 	// Disjoint sets agree in 21 positions or more once in a million times.
 	for agree := range 101 {
 		s := rule.Sketches(agree, 100, 5000, 5000)
-		for _, known := range []bool{s.ANI.Known, s.AInB.Known, s.BInA.Known, s.Intersection.Known, s.ANIContainment.Known} {
+		for _, known := range []bool{
+			s.ANI.Known, s.AInB.Known, s.BInA.Known, s.Intersection.Known, s.ANIContainment.Known,
+		} {
 			if agree <= 21 && known || agree >= 23 && !known {
 				t.Fatalf("%d agree: %+v", agree, s)
 			}

@@ -68,7 +68,8 @@ func (p *Plot) blockGrid() grid {
 	for row := range g.rows.names {
 		for column := range g.columns.names {
 			if likeness := p.blocks.best[row][column]; likeness != none {
-				g.pairs = append(g.pairs, pair{a: row << g.rows.shift, b: column << g.columns.shift, value: math.Abs(likeness)})
+				a, b := row<<g.rows.shift, column<<g.columns.shift
+				g.pairs = append(g.pairs, pair{a: a, b: b, value: math.Abs(likeness)})
 			}
 		}
 	}

@@ -157,7 +157,8 @@ func (p *Plot) cells(c *canvas, g grid, s scale, withFigures bool) {
 				fill = "#fff"
 			}
 			figures.printf(`<g fill="%s">`, fill)
-			figures.text(g.left+g.cell*(float64(column)+0.5), g.top+g.cell*(float64(row)+0.5), 11, "middle", p.label(x.value))
+			figures.text(g.left+g.cell*(float64(column)+0.5), g.top+g.cell*(float64(row)+0.5),
+				11, "middle", p.label(x.value))
 			figures.printf("</g>")
 		}
 	}
@@ -167,7 +168,8 @@ func (p *Plot) cells(c *canvas, g grid, s scale, withFigures bool) {
 			draw(x.b, x.a, x)
 		}
 	}
-	c.printf(`<g transform="translate(%.1f %.1f) scale(%.0f)" shape-rendering="crispEdges">`+"\n", g.left, g.top, g.cell)
+	c.printf(`<g transform="translate(%.1f %.1f) scale(%.0f)" shape-rendering="crispEdges">`+"\n",
+		g.left, g.top, g.cell)
 	for shade := range paths {
 		// XML parsers limit the length of an attribute.
 		for d := paths[shade].String(); d != ""; {
@@ -201,6 +203,14 @@ func (p *Plot) key(c *canvas, s scale, left, top, font float64) (right, bottom f
 
 // best returns the pairs to list.
 func (p *Plot) best() []pair {
-	first := slices.Clone(p.pairs[:min(len(p.pairs), listed)])
-	return slices.DeleteFunc(first, func(x pair) bool { return math.IsNaN(x.value) || p.isYesNo() && x.value == 0 })
+	var best []pair
+	for _, x := range p.pairs {
+		if len(best) == listed || math.IsNaN(x.value) || p.isYesNo() && x.value == 0 {
+			break
+		}
+		if !p.Within || !slices.ContainsFunc(best, func(y pair) bool { return y.a == x.b && y.b == x.a }) {
+			best = append(best, x)
+		}
+	}
+	return best
 }

@@ -98,7 +98,8 @@ func TestAHugeMapHoldsFewPairsAndShowsTheBest(t *testing.T) {
 		}
 		texts, elements, size := parse(t, &p)
 		first := slices.Index(texts, "0.900\u2003r1490 · r1499")
-		if first < 0 || slices.Index(texts, "0.700\u2003r7 · r1499") < first || elements["circle"] != listed || size > 4<<20 {
+		if first < 0 || slices.Index(texts, "0.700\u2003r7 · r1499") < first ||
+			elements["circle"] != listed || size > 4<<20 {
 			t.Errorf("%d bytes, elements %v, the best pair at %d", size, elements, first)
 		}
 		early, mirrored := p.blocks.best[7/4][1499/4], p.blocks.best[1499/4][7/4]

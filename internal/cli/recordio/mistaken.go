@@ -34,9 +34,9 @@ func IsPrepared(in *bufio.Reader) bool {
 // It consumes nothing.
 func mistaken(path string, in *bufio.Reader) error {
 	if encoding := retypedAs(in); encoding != "" {
-		return fault.WithHint(
-			fmt.Errorf("%s: it was turned into %s text, as PowerShell's > does, which destroys records", Name(path), encoding),
-			"make the file again with -o FILE in place of > FILE")
+		err := fmt.Errorf("%s: it was turned into %s text, as PowerShell's > does, which destroys records",
+			Name(path), encoding)
+		return fault.WithHint(err, "make the file again with -o FILE in place of > FILE")
 	}
 	what, hint := "", ""
 	file := safetext.Quote(path)

@@ -123,7 +123,8 @@ func parseFields(list string) ([]field, error) {
 	for name := range strings.SplitSeq(list, ",") {
 		f := fieldNamed(strings.ToLower(strings.TrimSpace(name)))
 		if f.get == nil {
-			return nil, tool.Usagef("--fields: no field is called %q; there are %s", name, strings.Join(namesOf(fields), ", "))
+			return nil, tool.Usagef("--fields: no field is called %q; there are %s",
+				name, strings.Join(namesOf(fields), ", "))
 		}
 		chosen = append(chosen, f)
 	}

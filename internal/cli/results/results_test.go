@@ -59,7 +59,8 @@ func TestItemRows(t *testing.T) {
 
 func TestColumnsDoNotDependOnTheFirstPair(t *testing.T) {
 	const (
-		sets   = "a b method jaccard low high intersection intersection_low intersection_high size_a size_b a_in_b b_in_a"
+		sets = "a b method jaccard low high intersection intersection_low intersection_high" +
+			" size_a size_b a_in_b b_in_a"
 		bounds = " a_in_b_low a_in_b_high b_in_a_low b_in_a_high"
 		ani    = " ani_low ani_high ani_containment ani_containment_low ani_containment_high"
 	)
@@ -81,7 +82,10 @@ func TestColumnsDoNotDependOnTheFirstPair(t *testing.T) {
 			plain, plain.Noisy(4, 3, 9, 0),
 			"a b method intersection intersection_low intersection_high size_a a_in_b a_in_b_low a_in_b_high",
 		},
-		{iris, similarity.Score{Method: similarity.YesNo, Match: similarity.Maybe[bool]{Known: true}}, "a b method match"},
+		{
+			iris, similarity.Score{Method: similarity.YesNo, Match: similarity.Maybe[bool]{Known: true}},
+			"a b method match",
+		},
 	} {
 		if got := strings.Join(namesOf(defaultFields(&row{Score: c.score}, c.rule)), " "); got != c.want {
 			t.Errorf("got  %s\nwant %s", got, c.want)
@@ -107,7 +111,8 @@ func TestTopIsTheBestInOrderOfArrival(t *testing.T) {
 
 func TestChanceWarnings(t *testing.T) {
 	sketch := func(k int) similarity.Rule {
-		return similarity.Rule{Form: record.Form{Kind: record.KindVector, Length: k, Scheme: record.Multi, Alphabet: 16}}
+		form := record.Form{Kind: record.KindVector, Length: k, Scheme: record.Multi, Alphabet: 16}
+		return similarity.Rule{Form: form}
 	}
 	iris := func(sample int) similarity.Rule {
 		form := record.Form{Kind: record.KindVector, Recipe: "irisextract/1 gabor 8x128x2", Length: 2048, Masked: true}
@@ -173,7 +178,8 @@ func TestSketchHints(t *testing.T) {
 		{sketches, "--threshold 0.1", 0, ""},
 	} {
 		w, _ := open(t, c.flags)
-		if got := w.SketchHint(c.records, 100_000, c.sizeB); !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
+		got := w.SketchHint(c.records, 100_000, c.sizeB)
+		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
 			t.Errorf("%v, %s, %d: %q", c.records[0].Form(), c.flags, c.sizeB, got)
 		}
 	}

@@ -38,7 +38,10 @@ func selectionFlags() []cli.Flag {
 			Usage: "keep rows with jaccard, or the field of --by, at least `T`, or distance at most T; " +
 				"if none passes, the exit status is 1",
 		},
-		&cli.IntFlag{Name: "top", Action: tool.AtLeast("top", 1), Usage: "keep the best `N` rows for each a, the best first"},
+		&cli.IntFlag{
+			Name: "top", Action: tool.AtLeast("top", 1),
+			Usage: "keep the best `N` rows for each a, the best first",
+		},
 		tool.OneOf(&cli.StringFlag{
 			Name: "by", DefaultText: "jaccard or distance",
 			Usage: "the `FIELD` that --threshold, --top and --plot go by, such as a_in_b, intersection, ani or low",
@@ -101,7 +104,8 @@ func (s *selection) settle(r *row, rule similarity.Rule) error {
 	case r.Jaccard.Known:
 		name = "jaccard"
 	case s.threshold.Known:
-		return fault.WithHint(errors.New("--threshold: Bob pads his sets, so there is no Jaccard index to compare with it"),
+		return fault.WithHint(
+			errors.New("--threshold: Bob pads his sets, so there is no Jaccard index to compare with it"),
 			"add --by a_in_b or --by intersection")
 	default:
 		name = "a_in_b"
@@ -111,7 +115,8 @@ func (s *selection) settle(r *row, rule similarity.Rule) error {
 		return errNoSuchFigure(name, r, rule)
 	}
 	if s.matches && isVector(r) && rule.Threshold == 0 && !s.setsMatch() {
-		return fault.WithHint(errors.New("--matches: these records carry no threshold, so their rows have no match field"),
+		return fault.WithHint(
+			errors.New("--matches: these records carry no threshold, so their rows have no match field"),
 			"give the greatest distance that is a match: --threshold T")
 	}
 	return nil

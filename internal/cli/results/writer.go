@@ -36,13 +36,15 @@ func Flags() []cli.Flag {
 		&cli.StringFlag{Name: "fields", Usage: "print only the fields in `LIST`, such as b,jaccard"},
 	}, rowprint.Flags(), []cli.Flag{
 		&cli.StringFlag{
-			Name:  "plot",
-			Usage: "also draw the rows in the SVG `FILE`: a heat map of many against many, or ranked bars for one against many",
+			Name: "plot",
+			Usage: "also draw the rows in the SVG `FILE`: " +
+				"a heat map of many against many, or ranked bars for one against many",
 		},
 	})
 }
 
-// A Writer takes every row of a comparison. Only AddPairs is safe for concurrent use.
+// A Writer takes every row of a comparison. Only AddPairs and SketchHint are safe
+// for concurrent use.
 type Writer struct {
 	selection selection
 	columns   []field
@@ -102,7 +104,8 @@ func (w *Writer) Expect(rule similarity.Rule) error {
 func (w *Writer) ExpectItems() error {
 	w.items = true
 	if s := w.selection; s.filters() || s.top > 0 || w.plotFile != nil {
-		w.refused = tool.Usagef("--items: its rows have no score, so --threshold, --top, --matches and --plot do not apply")
+		w.refused = tool.Usagef("--items: its rows have no score, " +
+			"so --threshold, --top, --matches and --plot do not apply")
 	}
 	return w.refused
 }

@@ -19,7 +19,10 @@ func Flags() []cli.Flag {
 			Name: "sample", Action: tool.AtLeast("sample", 1),
 			Usage: "estimate the distance of vectors from `K` of their positions",
 		},
-		&cli.Uint64Flag{Name: "seed", DefaultText: "a fresh one", Usage: "choose the sampled positions by the number `S`"},
+		&cli.Uint64Flag{
+			Name: "seed", DefaultText: "a fresh one",
+			Usage: "choose the sampled positions by the number `S`",
+		},
 		&cli.IntFlag{
 			Name: "rotations", DefaultText: "as the extractor set", Action: tool.AtLeast("rotations", 0),
 			Usage: "turn vectors up to `N` steps each way, and keep the least distance",

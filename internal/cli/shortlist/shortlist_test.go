@@ -18,7 +18,8 @@ func collection(rng *rand.Rand, recipe string, n int) (sets []record.Record) {
 	common := rand.NewZipf(rng, 1.05+rng.Float64(), 1+rng.Float64()*20, 5000)
 	for i := range n {
 		var set record.SetBuilder
-		if keep := rng.Float64() * 1.3; i%2 == 1 {
+		if i%2 == 1 {
+			keep := rng.Float64() * 1.3
 			for item := range sets[rng.IntN(i)].Set.All() {
 				if rng.Float64() < keep {
 					set.Add(item)
@@ -99,7 +100,8 @@ func job(records []record.Record, pairs Pairs) Job {
 func TestSetsGiveTheSameRows(t *testing.T) {
 	rng := rt.Rand(1)
 	for round := range 6 {
-		recipe, fields := "trigram/1 dna n=21", []string{"jaccard", "a_in_b", "b_in_a", "intersection", "ani", "ani_containment"}
+		recipe := "trigram/1 dna n=21"
+		fields := []string{"jaccard", "a_in_b", "b_in_a", "intersection", "ani", "ani_containment"}
 		if round >= 3 {
 			recipe, fields = recipe+" scaled=7", append(fields, "low", "a_in_b_low")
 		}
@@ -113,7 +115,8 @@ func TestSketchesGiveTheSameRows(t *testing.T) {
 	rng := rt.Rand(2)
 	for round, p := range []minhash.Params{
 		{Scheme: record.Multi, K: 50}, {Scheme: record.Fast, K: 9}, {Scheme: record.Bottom, K: 40},
-		{Scheme: record.Multi, K: 130, Bits: 1}, {Scheme: record.Fast, K: 100, Bits: 4}, {Scheme: record.Fast, K: 64, Bits: 8},
+		{Scheme: record.Multi, K: 130, Bits: 1}, {Scheme: record.Fast, K: 100, Bits: 4},
+		{Scheme: record.Fast, K: 64, Bits: 8},
 	} {
 		sketches := rt.Sketches(p, collection(rng, rt.Recipe, 80)...)
 		if check(t, rng, job(sketches, Pairs(round%3)), "jaccard", "low", "jaccard") == 0 {

@@ -75,10 +75,12 @@ func divisor(rng *rand.Rand, n int) int {
 func Vectors(rng *rand.Rand, f record.Form, n int) []record.Record {
 	records := make([]record.Record, n)
 	for j := range records {
-		v := &record.Vector{Alphabet: f.Alphabet, Symbols: make([]byte, f.Length), Rotation: record.Rotation{Ring: f.Ring, Step: f.Step}}
+		v := &record.Vector{Alphabet: f.Alphabet, Symbols: make([]byte, f.Length)}
+		v.Rotation = record.Rotation{Ring: f.Ring, Step: f.Step}
 		valid := rng.Float64() * 1.3
 		for i := range v.Symbols {
-			if v.Symbols[i] = byte(rng.IntN(f.Alphabet)); f.Masked {
+			v.Symbols[i] = byte(rng.IntN(f.Alphabet))
+			if f.Masked {
 				v.Mask = append(v.Mask, rng.Float64() < valid)
 			}
 		}
@@ -101,7 +103,8 @@ func Tallies(a, b *record.Vector, positions []int, rotations int) (tallies []sim
 		var t similarity.Tally
 		for _, i := range positions {
 			if j := facing[i]; a.Mask == nil || a.Mask[i] && b.Mask[j] {
-				if t.Valid++; a.Symbols[i] != b.Symbols[j] {
+				t.Valid++
+				if a.Symbols[i] != b.Symbols[j] {
 					t.Differ++
 				}
 			}
