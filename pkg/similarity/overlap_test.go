@@ -187,3 +187,29 @@ func TestASmallSetAgainstALargeOne(t *testing.T) {
 		t.Errorf("%+v\n%+v", there, back)
 	}
 }
+
+func TestAScaledIntersectionAllowsForWhatWasSeen(t *testing.T) {
+	half := withRecipe(similarity.Rule{}, "trigram/1 word n=3 scaled=2")
+	if s := half.Sets(1, 9, 9); s.Intersection.Value != 2 || s.IntersectionLow.Value != 1 {
+		t.Errorf("one item is certainly shared: %+v", s)
+	}
+	// Keeping half of 20,000 has a standard deviation of 70.7, which is then doubled.
+	if s := half.Sets(10_000, 20_000, 20_000); s.IntersectionLow.Value != 19_724 || s.IntersectionHigh.Value != 20_280 {
+		t.Errorf("%+v", s)
+	}
+}
+
+func TestBottomSketchesDrawFromTheUnion(t *testing.T) {
+	sketch := func(values ...uint64) []record.Record {
+		return []record.Record{{Recipe: rt.Recipe, Sketch: &record.Sketch{Scheme: record.Bottom, K: 4, Values: values}}}
+	}
+	for want, pair := range map[float64][2][]record.Record{
+		0.25:    {sketch(1), sketch(1, 2, 3, 4)},
+		1.0 / 3: {sketch(1, 2, 3), sketch(1)},
+		0.5:     {sketch(1, 2, 4, 9), sketch(2, 3, 4, 9)},
+	} {
+		if got := rt.Clear(t, similarity.NewRule(pair[0][0]), pair[0], pair[1])[0].Jaccard; !near(got, want) {
+			t.Errorf("%v, want %v", got, want)
+		}
+	}
+}

@@ -184,3 +184,15 @@ func TestSketchHints(t *testing.T) {
 		}
 	}
 }
+
+func TestAFigureEqualToTheThresholdPasses(t *testing.T) {
+	for flags, want := range map[string]error{
+		"--threshold 0.25": nil, "--threshold 0.2500001": tool.NoMatch,
+		"--by intersection --threshold 2": nil, "--by intersection --threshold 2.5": tool.NoMatch,
+	} {
+		w, _ := open(t, flags)
+		if err := errors.Join(w.Write(row{Score: similarity.Rule{}.Sets(2, 5, 5)}), w.Close()); !errors.Is(err, want) {
+			t.Errorf("%s: %v", flags, err)
+		}
+	}
+}
