@@ -38,7 +38,7 @@ func mistaken(path string, in *bufio.Reader) error {
 			Name(path), encoding)
 		return fault.WithHint(err, "make the file again with -o FILE in place of > FILE")
 	}
-	what, hint := "", ""
+	var what, hint string
 	file := safetext.Quote(path)
 	if path == "-" {
 		file = "FILE"

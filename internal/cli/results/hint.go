@@ -23,7 +23,7 @@ const (
 // SketchHint returns the hint that recommends 4-bit sketches, with a k, for a slow
 // comparison of Alice's records in the given number of pairs. It returns "" where
 // they would not answer what the flags ask. Bob's sets have about sizeB items each,
-// or 0 if that is not known. It is safe for concurrent use before the first row.
+// or 0 if that is not known.
 func (w *Writer) SketchHint(records []record.Record, pairs, sizeB int) string {
 	form := records[0].Form()
 	target, ok := w.sketchTarget(form)
@@ -61,7 +61,7 @@ func (w *Writer) sketchTarget(form record.Form) (jaccard float64, ok bool) {
 	}
 	s, kmer := &w.selection, recipe.KmerLength(form.Recipe)
 	switch {
-	case w.items || needsSets(s.by) || slices.ContainsFunc(namesOf(w.columns), needsSets):
+	case w.items || needsSets(s.by) || slices.ContainsFunc(namesOf(w.chosen), needsSets):
 		return 0, false
 	case strings.HasPrefix(s.by, "ani") && s.threshold.Known:
 		return odds.JaccardAt(s.threshold.Value, kmer), true

@@ -47,7 +47,7 @@ func Flags() []cli.Flag {
 // for concurrent use.
 type Writer struct {
 	selection selection
-	columns   []field
+	chosen    []field // by --fields
 	printer   *rowprint.Printer
 	plot      plot.Plot
 	plotFile  *atomicfile.File
@@ -58,6 +58,7 @@ type Writer struct {
 	refused error // by Expect
 
 	started bool
+	columns []field
 	current row // a field here saves an allocation for each row
 	cells   []cell
 	kept    bool
@@ -71,7 +72,7 @@ func NewWriter(c *cli.Context) (w *Writer, err error) {
 		return nil, err
 	}
 	if c.IsSet("fields") {
-		if w.columns, err = parseFields(c.String("fields")); err != nil {
+		if w.chosen, err = parseFields(c.String("fields")); err != nil {
 			return nil, err
 		}
 	}
@@ -140,12 +141,13 @@ func (w *Writer) Write(r similarity.Row) error {
 
 // start settles what depends on the kind of answer, which is Bob's to choose.
 func (w *Writer) start(first *row) error {
-	if isItem(first) {
+	if isItem(first) && !w.items {
 		_ = w.ExpectItems() // it sets refused
 	}
 	if err := cmp.Or(w.refused, w.selection.settle(first, w.rule)); err != nil {
 		return err
 	}
+	w.columns = w.chosen
 	if w.columns == nil {
 		w.columns = defaultFields(first, w.rule)
 	}
