@@ -7,9 +7,9 @@ scratch=$(mktemp -d)
 bob=
 trap 'kill $bob 2>/dev/null; rm -r "$scratch"' EXIT
 
-echo '$ trigram papers/ | psica-bob --reveal-names --listen 127.0.0.1:0 &'
+echo '$ trigram papers/ | psica-bob --sealed --reveal-names --listen 127.0.0.1:0 &'
 : > "$scratch/stderr"
-trigram papers/ | psica-bob --reveal-names --listen 127.0.0.1:0 2>> "$scratch/stderr" &
+trigram papers/ | psica-bob --sealed --reveal-names --listen 127.0.0.1:0 2>> "$scratch/stderr" &
 bob=$!
 until address=$(sed -n 's/^listening on //p' "$scratch/stderr") && [ -n "$address" ]; do
 	kill -0 $bob 2>/dev/null || { cat "$scratch/stderr" >&2; exit 1; }

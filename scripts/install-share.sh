@@ -20,5 +20,5 @@ for source in cmd/*; do
 done
 
 mkdir -p "$share/doc/espresso"
-cp -R README.md docs deploy examples "$share/doc/espresso"
+cp -R README.md SECURITY.md CONTRIBUTING.md docs deploy examples "$share/doc/espresso"
 chmod -R u=rwX,go=rX "$share/doc/espresso"

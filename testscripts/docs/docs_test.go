@@ -1,4 +1,4 @@
-// Package docs_test runs the commands of the README and the recipes as they are
+// Package docs_test runs the commands of the README and the how-tos as they are
 // written, and checks the output that the pages show.
 package docs_test
 
@@ -15,8 +15,6 @@ import (
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 
-var tools = []string{"trigram", "itemset", "imgfeat", "irisextract", "minhash", "jaccard", "psica-alice", "psica-bob"}
-
 func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
@@ -24,23 +22,31 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// blocks returns a section's commands, and the output that it shows.
-func blocks(section string) (commands, output string) {
-	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(section, -1) {
+// blocks returns a section's commands, and the output that it shows. In a block
+// marked "text noisy", the numbers differ from run to run.
+func blocks(section string) (commands, output string, noisy bool) {
+	for _, block := range regexp.MustCompile("(?s)```([\\w ]+)\n(.*?)```").FindAllStringSubmatch(section, -1) {
 		switch language, text := block[1], block[2]; language {
 		case "sh": // make is what runs this test, and .ci/run calls its other targets
 			commands += regexp.MustCompile(`(?m)^make .*`).ReplaceAllString(text, "")
 		case "crontab":
 			commands += strings.SplitN(text, " ", 6)[5]
-		case "text":
-			output += text
+		case "text", "text noisy":
+			output, noisy = output+text, noisy || language != "text"
 		}
 	}
-	return strings.TrimSpace(commands), output
+	return strings.TrimSpace(commands), output, noisy
+}
+
+func words(output string, noisy bool) []string {
+	if noisy {
+		output = regexp.MustCompile(`(^|\s)[0-9.]+\b`).ReplaceAllString(output, " N")
+	}
+	return strings.Fields(output)
 }
 
 func TestCommands(t *testing.T) {
-	root, bin := script.Root(t), script.Build(t, "", tools...)
+	root, bin := script.Root(t), script.Build(t, "", script.Tools...)
 	// run starts in a copy of the examples, or in the folder above it.
 	run := func(t *testing.T, dir, commands string) string {
 		if strings.Contains(commands, "ssh-keygen") {
@@ -60,14 +66,14 @@ func TestCommands(t *testing.T) {
 		}
 		return string(out)
 	}
-	for page, dir := range map[string]string{"README.md": ".", "docs/recipes.md": "examples"} {
+	for page, dir := range map[string]string{"README.md": ".", "docs/how-to.md": "examples"} {
 		ran := 0
 		for section := range strings.SplitSeq(string(must(os.ReadFile(filepath.Join(root, page)))), "\n## ") {
 			title, _, _ := strings.Cut(section, "\n")
-			if commands, want := blocks(section); commands != "" {
+			if commands, want, noisy := blocks(section); commands != "" {
 				ran++
 				t.Run(title, func(t *testing.T) {
-					if got := run(t, dir, commands); want == "" || !slices.Equal(strings.Fields(got), strings.Fields(want)) {
+					if got := run(t, dir, commands); want == "" || !slices.Equal(words(got, noisy), words(want, noisy)) {
 						t.Errorf("the page shows:\n%s\nand the commands print:\n%s", want, got)
 					}
 				})
@@ -95,7 +101,7 @@ func checkCompletions(t *testing.T, bin string) {
 		t.Run(shell, func(t *testing.T) {
 			need.Program(t, shell)
 			line := c.line
-			for _, tool := range tools {
+			for _, tool := range script.Tools {
 				line += "; " + tool + " --generate " + shell + " | " + shell + " -n"
 			}
 			cmd := exec.Command(shell, "-c", line)
@@ -109,25 +115,11 @@ func checkCompletions(t *testing.T, bin string) {
 
 func TestLinksLeadSomewhere(t *testing.T) {
 	root := script.Root(t)
-	for _, page := range append(must(filepath.Glob(filepath.Join(root, "docs", "*.md"))), filepath.Join(root, "README.md")) {
+	for _, page := range append(must(filepath.Glob(filepath.Join(root, "docs", "*.md"))), must(filepath.Glob(filepath.Join(root, "*.md")))...) {
 		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
 				t.Errorf("%s: %v", page, err)
 			}
-		}
-	}
-}
-
-func TestImportsPointOneWay(t *testing.T) {
-	for _, tool := range tools {
-		forbidden := `espresso/(internal/crypto/ristretto|pkg/(psica|hamming|protocol))\n|/circl/`
-		if strings.HasPrefix(tool, "psica") {
-			forbidden = `espresso/(internal/(read|image|iris)/.*|pkg/(ngram|imgfeat|iris))\n|pdfium|(?m:^image)`
-		}
-		list := exec.Command("go", "list", "-deps", "./cmd/"+tool)
-		list.Dir = script.Root(t)
-		if found := regexp.MustCompile(forbidden).Find(must(list.Output())); found != nil {
-			t.Errorf("%s links %s", tool, found)
 		}
 	}
 }

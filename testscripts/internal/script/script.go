@@ -44,23 +44,38 @@ func Root(t *testing.T) string {
 	return filepath.Dir(strings.TrimSpace(string(out)))
 }
 
+// Tools are all the toolkit's.
+var Tools = []string{"trigram", "itemset", "imgfeat", "irisextract", "minhash", "jaccard", "psica-alice", "psica-bob"}
+
 // Build compiles the tools with the given build tags, and returns their folder.
 func Build(t *testing.T, tags string, tools ...string) string {
+	t.Helper()
+	WatchSources(t)
+	return BuildIn(t, Root(t), tags, tools...)
+}
+
+// BuildIn is Build, for the sources in another folder.
+func BuildIn(t *testing.T, root, tags string, tools ...string) string {
 	t.Helper()
 	bin := t.TempDir()
 	build := exec.Command("go", "build", "-tags", tags, "-o", bin+string(filepath.Separator))
 	for _, tool := range tools {
 		build.Args = append(build.Args, "./cmd/"+tool)
 	}
-	build.Dir, build.Env = Root(t), append(os.Environ(), "CGO_ENABLED=0")
+	build.Dir, build.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("building %v: %v\n%s", tools, err, out)
 	}
-	// The test cache knows only the files that the test itself looks at.
-	for _, dir := range []string{"cmd", "internal", "pkg"} {
-		_ = filepath.Walk(filepath.Join(build.Dir, dir), func(string, os.FileInfo, error) error { return nil })
-	}
 	return bin
+}
+
+// WatchSources has a test run again when they change. The test cache knows only the
+// files that the test itself looks at.
+func WatchSources(t *testing.T) {
+	t.Helper()
+	for _, dir := range []string{"cmd", "internal", "pkg"} {
+		_ = filepath.Walk(filepath.Join(Root(t), dir), func(string, os.FileInfo, error) error { return nil })
+	}
 }
 
 // Run builds the tools and runs the scripts in testdata with them on PATH. The

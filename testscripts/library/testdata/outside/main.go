@@ -1,0 +1,39 @@
+// A program of another module, which turns files into records through pkg/ alone.
+package main
+
+import (
+	"log"
+	"os"
+	"path/filepath"
+
+	"github.com/espresso-psi/espresso/pkg/imgfeat"
+	"github.com/espresso-psi/espresso/pkg/iris"
+	"github.com/espresso-psi/espresso/pkg/itemset"
+	"github.com/espresso-psi/espresso/pkg/ngram"
+	"github.com/espresso-psi/espresso/pkg/record"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return v
+}
+
+func main() {
+	file := must(os.Open(os.Args[1]))
+	var r record.Record
+	switch filepath.Ext(os.Args[1]) {
+	case ".xlsx":
+		r = must(itemset.Read(file, itemset.Options{Columns: []string{"email"}}))
+	case ".jpg":
+		r = must(imgfeat.Read(file, imgfeat.Options{Features: imgfeat.Local}))[0]
+	case ".png":
+		r = must(iris.Read(file, iris.Options{}))[0]
+	default:
+		r = must(ngram.Read(file, ngram.Options{Unit: ngram.Word}))
+	}
+	w := record.NewWriter(os.Stdout)
+	must(0, w.Write(r))
+	must(0, w.Flush())
+}
