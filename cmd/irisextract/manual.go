@@ -8,12 +8,16 @@ import (
 var sections = []tool.Section{
 	{Title: "Images", Text: `
 An image is a BMP, PNG, JPEG, TIFF, PNM, GIF or WebP file, grey or colour, of any size. It should show one upright eye
-with a dark pupil, in near-infrared light. The iris must be at least 60 pixels across, and 150 or more is better.
-No setting depends on the camera.
+with a dark pupil, best in near-infrared light. Of a colour photograph, the red is used. The iris must be at least 60
+pixels across, and 150 or more is better. No setting depends on the camera.
 
-An image is refused, with the reason, if it shows no open eye, or if the iris is too small, blurred, blank or too much
-hidden. ` + "`--min-usable`" + ` sets how much must be left. Whatever it says, an eighth is needed, because two codes that share
-fewer valid bits are given no distance.`},
+An image is refused, with the reason, if it shows no open eye, or if the iris is too small, blurred, blank, faint at its
+edge or too much hidden. ` + "`--min-usable`" + ` sets how much must be left. Whatever it says, an eighth is needed,
+because two codes that share fewer valid bits are given no distance.`},
+	{Title: "ISO records", Text: `
+An ISO/IEC 19794-6 record, of 2005 or 2011, gives a code for each image in it. Several are named
+` + "`PATH:1`, `PATH:2`" + ` and so on. If one is refused, the others are still written. An image in JPEG 2000 needs
+` + "`--convert`" + `, whose command gets that image alone, not the record.`},
 	{Title: "Matching", Text: `
 The distance of two codes is the share of the bits valid in both that differ, at the best of 11 rotations up to 14
 degrees each way. Captures of one eye are usually under 0.2 apart, and different eyes about 0.45. A match is 0.32 or
@@ -40,6 +44,10 @@ var examples = []tool.Example{
 	{Purpose: "Serve a watch-list", Command: "irisextract watchlist/ | psica-bob --listen 127.0.0.1:7000"},
 	{Purpose: "Ask whether an eye is on it", Command: "irisextract eye.bmp | psica-alice --threshold 0.32 127.0.0.1:7000"},
 	{Purpose: "See why captures are refused", Command: "irisextract --overlay overlays captures/ -o captures.mp"},
+	{Purpose: "Read ISO records of JPEG 2000", Command: "irisextract --convert 'convert {} png:-' records/ -o eyes.mp"},
 	{Purpose: "Compare two open-iris templates", Command: "irisextract a.json b.json | jaccard"},
-	{Purpose: "Compare codes of 20 rings, with 2 bits at each of 240 angles", Command: "irisextract --layout 20x240x2 a.txt b.txt | jaccard"},
+	{
+		Purpose: "Compare codes of 20 rings, with 2 bits at each of 240 angles",
+		Command: "irisextract --layout 20x240x2 a.txt b.txt | jaccard",
+	},
 }

@@ -43,7 +43,10 @@ const (
 	firstHint   = "convert it with ImageMagick: add --convert 'convert {} -delete 1--1 png:-'"
 	heifHint    = "convert it with libheif: add --convert 'convert {} png:-' to do so through ImageMagick, " +
 		"or run heif-convert FILE out.png"
-	rawHint   = "develop it with dcraw: add --convert 'dcraw -c -w {}'"
+	ffmpegHint = "convert it with ffmpeg: add --convert 'ffmpeg -nostdin -v error -i {} -f image2pipe -c:v png -'"
+	rawHint    = "develop it with dcraw: add --convert 'dcraw -c -w {}'"
+	// djxl goes by the extension of its output.
+	jxlHint   = `convert it with libjxl: add --convert 'd=$(mktemp -d); djxl {} "$d/a.png" && cat "$d/a.png"; rm -r "$d"'`
 	videoHint = "ffmpeg -v error -i FILE -vf fps=1 -f image2pipe -c:v ppm - | imgfeat --features local --merge"
 )
 
@@ -65,28 +68,21 @@ var formats = []format{
 	{name: "an AVIF image", matches: branded("avif", "avis"), hint: convertHint},
 	{name: "a HEIC image", hint: heifHint,
 		matches: branded("heic", "heix", "heim", "heis", "hevc", "hevx", "mif1", "msf1")},
-	{name: "a JPEG XL image", matches: starts("\xff\x0a", "\x00\x00\x00\x0cJXL "), hint: throughFile("libjxl", "djxl {}")},
+	{name: "a JPEG XL image", matches: starts("\xff\x0a", "\x00\x00\x00\x0cJXL "), hint: jxlHint},
 	{name: "a JPEG 2000 image", matches: starts("\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"), hint: convertHint},
 	{name: "a JPEG XR image", matches: starts("II\xbc\x01"), hint: convertHint},
 	{name: "a Photoshop image", matches: starts("8BPS\x00"), hint: firstHint},
 	{name: "a GIMP image", matches: starts("gimp xcf "),
 		hint: "convert it with ImageMagick: add --convert 'convert {} -flatten png:-'"},
-	{name: "an OpenEXR image", matches: starts("\x76\x2f\x31\x01"), hint: convertHint},
+	{name: "an OpenEXR image", matches: starts("\x76\x2f\x31\x01"), hint: ffmpegHint},
 	{name: "a Radiance image", matches: starts("#?RADIANCE\n", "#?RGBE\n"), hint: convertHint},
-	{name: "a QOI image", matches: starts("qoif\x00"),
-		hint: "convert it with ffmpeg: add --convert 'ffmpeg -v error -i {} -f image2pipe -c:v png -'"},
+	{name: "a QOI image", matches: starts("qoif\x00"), hint: ffmpegHint},
 	{name: "a DDS image", matches: starts("DDS \x7c\x00"), hint: convertHint},
 	{name: "a PAM image", matches: starts("P7\nWIDTH"), hint: convertHint},
 	{name: "a FITS image", matches: starts("SIMPLE  =  "), hint: firstHint},
 	{name: "an ICO image", matches: starts("\x00\x00\x01\x00?\x00???\x00"), hint: firstHint},
 	{name: "a DICOM image", matches: starts(strings.Repeat("?", 128) + "DICM"), hint: convertHint},
 	{name: "an SVG image", matches: isSVG, hint: "draw it with librsvg: add --convert 'rsvg-convert {}'"},
-}
-
-// throughFile is the hint for a converter that cannot print, and goes by its output's extension.
-func throughFile(library, command string) string {
-	return "convert it with " + library + `: add --convert 'd=$(mktemp -d); ` + command +
-		` "$d/a.png" && cat "$d/a.png"; rm -r "$d"'`
 }
 
 // others are what people take for images.
@@ -185,6 +181,7 @@ type file struct {
 	frames      int   // 0 stands for 1
 	scratch     int64 // the bytes for each pixel that the decoder needs besides its result
 	memory      int64 // all that the decoder needs, where the scan can tell
+	excuse      error // a valid feature of the file that its decoder takes for damage
 }
 
 // An unsupported is a valid feature of a format that is not read.
@@ -194,6 +191,9 @@ func (u unsupported) Error() string { return string(u) }
 
 // explain rewords a decoder's error.
 func (f *file) explain(err error) error {
+	if f.excuse != nil && is[jpeg.FormatError](err) {
+		err = f.excuse
+	}
 	why := err.Error()
 	if at := strings.LastIndex(why, ": "); at >= 0 {
 		why = why[at+2:]

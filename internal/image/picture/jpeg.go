@@ -16,6 +16,8 @@ const (
 	markerRestart0    = 0xd0
 	markerStart       = 0xd8
 	markerEnd         = 0xd9
+	markerScan        = 0xda
+	markerInterval    = 0xdd
 	markerApp1        = 0xe1
 	markerApp2        = 0xe2
 )
@@ -30,7 +32,8 @@ var otherCodings = map[byte]unsupported{
 func scanJPEG(s *stream, f *file) {
 	s.skip(2)
 	var companions []int64
-	seenExif := false
+	var frame []byte
+	seenExif, restarts := false, false
 	for marker := nextMarker(s); marker != markerEnd && s.flaw == nil; marker = nextMarker(s) {
 		if marker == markerStart { // the next image has begun
 			s.flaw = io.ErrUnexpectedEOF
@@ -41,7 +44,13 @@ func scanJPEG(s *stream, f *file) {
 		case otherCodings[marker] != "":
 			s.flaw = otherCodings[marker]
 		case marker >= 0xc0 && marker <= markerProgressive && len(body) > 5:
+			frame = body
 			f.memory, s.flaw = jpegFrame(body, marker == markerProgressive)
+		case marker == markerInterval:
+			restarts = string(body) != "\x00\x00"
+		case marker == markerScan && restarts && bytes.HasPrefix(body, []byte{1}) && subsampled(frame):
+			// In a scan of one component, image/jpeg counts the wrong units between restarts.
+			f.excuse = unsupported("restart markers in a progressive image with subsampled colour")
 		case marker == markerApp1 && bytes.HasPrefix(body, []byte(exifPrefix)) && !seenExif:
 			f.orientation, seenExif = exifOrientation(body), true
 		case marker == markerApp1 && bytes.Contains(body, []byte("Container:Directory")):
@@ -103,6 +112,9 @@ func jpegFrame(header []byte, progressive bool) (memory int64, err error) {
 	}
 	return memory, nil
 }
+
+// subsampled reports whether a frame has several components, and several blocks of the first in each unit.
+func subsampled(header []byte) bool { return len(header) > 9 && header[7] != 0x11 }
 
 // standardTables returns the segment with the Huffman tables of T.81, annex K, which
 // image/jpeg writes into every colour image.

@@ -80,7 +80,6 @@ func TestFewerBitsInSixteen(t *testing.T) {
 
 // without returns a JPEG with none of the segments of one kind that come before its pixels.
 func without(file []byte, marker byte) []byte {
-	const markerScan = 0xda
 	out, rest := slices.Clone(file[:2]), file[2:]
 	for rest[1] != markerScan {
 		n := 2 + int(binary.BigEndian.Uint16(rest[2:]))

@@ -118,7 +118,7 @@ func TestMemoryBound(t *testing.T) {
 				t.Errorf("%d pictures are open in %d bytes", opened.Load(), size)
 			}
 			wg.Wait()
-			refusal(bytes.ReplaceAll(data, []byte("\xff\xc4"), []byte("\xff\xe5")), DefaultMaxPixels) // no Huffman tables
+			refusal(append(data[:len(data)-40:len(data)-40], 0xff, markerEnd), DefaultMaxPixels) // too few pixels
 			if !pixelMemory.free.TryAcquire(size) {
 				t.Error("a share was not given back")
 			}

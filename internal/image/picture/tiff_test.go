@@ -134,6 +134,7 @@ func TestAValidFileIsNeverCalledDamaged(t *testing.T) {
 		"convert in.png a.tif; tiffcp -c zstd a.tif out":                                       "zstd",
 		cjpeg + "-arithmetic":              "arithmetic coding",
 		cjpeg + "-arithmetic -progressive": "arithmetic coding",
+		cjpeg + "-progressive -restart 1":  "restart markers",
 		cjpeg + "-sample 3x1":              "subsampling",
 	} {
 		_, err := Decode(bytes.NewReader(written(t, scene.Draw(2, 48, 32), command)), DefaultMaxPixels)
