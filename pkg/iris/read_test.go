@@ -94,6 +94,7 @@ func TestGreyKeepsItsCode(t *testing.T) {
 		"in a palette": palette,
 		"with a label": labelled,
 		"in 16 bits":   tinted(grey, func(v uint8) (r, g, b uint8) { return v &^ 7, v &^ 3, v &^ 7 }),
+		"with a cast":  tinted(grey, func(v uint8) (r, g, b uint8) { return v - v/4 + v%11, v - v/4, v - v/4 }),
 		"with no red":  tinted(grey, func(v uint8) (r, g, b uint8) { return 0, v, 0 }),
 	} {
 		want := image.NewGray(grey.Rect)

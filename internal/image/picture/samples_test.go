@@ -142,3 +142,18 @@ func TestSimpleCMYKIsLeftAsItIs(t *testing.T) {
 		t.Error("it is taken for a separation")
 	}
 }
+
+func TestFlipMirrorsTheUprightPicture(t *testing.T) {
+	for value := range int64(9) {
+		p := must(New(scene.Draw(7, 9, 6)))
+		p.orientation = orientationOf(value)
+		want := p.Red()
+		for row := range slices.Chunk(want.Pix, want.Stride) {
+			slices.Reverse(row)
+		}
+		p.Flip(true, false)
+		if !bytes.Equal(p.Red().Pix, want.Pix) {
+			t.Errorf("orientation %d", value)
+		}
+	}
+}
