@@ -55,16 +55,11 @@ func Read(r io.Reader, o Options) (record.Record, error) {
 	if err != nil {
 		return record.Record{}, err
 	}
-	var seen watcher
-	found, err := o.tally(r, &seen)
+	found, err := o.tally(r, new(memoryWatch))
 	if err != nil {
 		return record.Record{}, err
 	}
-	rec, err := o.record(found)
-	if err == nil && seen.saturates(rec.Size()*o.Scaled) && o.MinCount <= 1 {
-		o.Advise("is long, and long documents share most of their character trigrams, related or not: try --words")
-	}
-	return rec, err
+	return o.record(found)
 }
 
 // A Merger makes one record of many files, as trigram --merge does. An item's
@@ -84,8 +79,8 @@ func (m *Merger) Add(r io.Reader, o Options) error {
 	if err != nil {
 		return err
 	}
-	var seen watcher
-	found, err := o.tally(r, &seen)
+	var memory memoryWatch
+	found, err := o.tally(r, &memory)
 	if err != nil {
 		return err
 	}
@@ -99,7 +94,7 @@ func (m *Merger) Add(r io.Reader, o Options) error {
 	default:
 		m.all.absorb(found)
 	}
-	m.memory.warned = m.memory.warned || seen.memory.warned
+	m.memory.warned = m.memory.warned || memory.warned
 	m.memory.check(m.all.peak(), o)
 	return nil
 }
@@ -142,7 +137,7 @@ func (o Options) encoding() (charset.Encoding, error) {
 	return charset.Lookup(o.Encoding)
 }
 
-func (o Options) tally(r io.Reader, seen *watcher) (tally, error) {
+func (o Options) tally(r io.Reader, memory *memoryWatch) (tally, error) {
 	file, err := container.Open(r, container.Limits{
 		Size: o.MaxSize, Unpacked: o.MaxUnpacked, Piece: o.MaxLine, Depth: o.MaxDepth,
 	})
@@ -158,20 +153,15 @@ func (o Options) tally(r io.Reader, seen *watcher) (tally, error) {
 	if o.Unit == DNA {
 		read = document.Sequences
 	}
-	seen.options, seen.grams = o, newCollector(o.Unit, o.N, newSieve(o.Scaled, o.MinCount))
-	err = read(seen, file, document.Options{
+	w := watcher{options: o, grams: newCollector(o.Unit, o.N, newSieve(o.Scaled, o.MinCount)), memory: memory}
+	err = read(&w, file, document.Options{
 		Encoding: encoding, Plain: o.Plain, RefuseLaTeX: o.RefuseLaTeX, PDFTimeout: o.PDFTimeout,
 		Warn: o.Warn, Advise: o.Advise,
 	})
 	if err != nil {
 		return nil, err
 	}
-	found, err := seen.grams.finish()
-	if s, ok := seen.grams.(*sequences); ok && err == nil && s.areReads() && o.MinCount == 0 {
-		o.Warn("it holds sequencing reads, whose errors lower every score: " +
-			"add --min-count 2 to drop them, or --min-count 1 to keep them")
-	}
-	return found, err
+	return w.finish()
 }
 
 func (o Options) record(found tally) (record.Record, error) {

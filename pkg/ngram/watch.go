@@ -12,20 +12,37 @@ type watcher struct {
 	options    Options
 	grams      collector
 	characters int // counted only for short grams of characters, and only up to a point
-	memory     memoryWatch
+	memory     *memoryWatch
 }
 
 func (w *watcher) Write(p []byte) (int, error) {
 	const enough = 1 << 18
-	if w.options.Unit == Char && w.options.N <= 3 && w.characters < enough {
+	if w.options.Unit == Char && w.options.N <= maxPacked && w.characters < enough {
 		w.characters += utf8.RuneCount(p)
 	}
 	w.memory.check(w.grams.peak(), w.options)
 	return w.grams.Write(p)
 }
 
-// saturates reports whether the text is long, and has long since stopped giving new grams.
-func (w *watcher) saturates(grams int) bool { return w.characters >= max(10_000, 3*grams) }
+func (w *watcher) finish() (tally, error) {
+	found, err := w.grams.finish()
+	if err != nil {
+		return nil, err
+	}
+	switch grams := w.grams.(type) {
+	case *sequences:
+		if grams.areReads() && w.options.MinCount == 0 {
+			w.options.Warn("it holds sequencing reads, whose errors lower every score: " +
+				"add --min-count 2 to drop them, or --min-count 1 to keep them")
+		}
+	case *text: // which may be long, and have long since stopped giving new grams
+		if short, ok := grams.grams.(*shortGrams); ok && w.characters >= max(10_000, 3*short.size) {
+			w.options.Advise("is long, and long documents share most of their character trigrams, " +
+				"related or not: try --words")
+		}
+	}
+	return found, nil
+}
 
 // A memoryWatch warns once of a set that will take a gigabyte, or half of the memory
 // that there is. The system would end the process with no word of why.

@@ -52,31 +52,61 @@ func (r *reader) numbers(n uint64) {
 	}
 }
 
-// instruction passes over one, and returns its opcode. It knows those of WebAssembly 2.0,
-// and those that handle exceptions.
-func (r *reader) instruction() byte {
-	op := r.byte()
-	switch {
-	case 0x20 <= op && op <= 0x26, 0x3f <= op && op <= 0x42: // variables, tables, memory's size, integer constants
-		r.number()
-	case 0x45 <= op && op <= 0xc4: // arithmetic
-	case 0x28 <= op && op <= 0x3e: // loads and stores
-		r.numbers(2)
-	default:
+// plain is 1 more than the count of an opcode's operands, if they are all integers. It is
+// 0 for a loop, and for the less common instructions.
+var plain = func() (table [256]uint8) {
+	for _, ops := range []struct{ first, last, operands uint8 }{
+		{0x00, 0x01, 0}, {0x05, 0x05, 0}, {0x0a, 0x0b, 0}, {0x0f, 0x0f, 0}, {0x1a, 0x1b, 0}, // control
+		{0x02, 0x02, 1}, {0x04, 0x04, 1}, {0x08, 0x08, 1}, {0x0c, 0x0d, 1}, {0x10, 0x10, 1}, {0x11, 0x11, 2},
+		{0x20, 0x26, 1},                                   // variables and tables
+		{0x28, 0x3e, 2},                                   // loads and stores
+		{0x3f, 0x42, 1},                                   // memory's size, and integer constants
+		{0x45, 0xc4, 0},                                   // arithmetic
+		{0xd0, 0xd0, 1}, {0xd1, 0xd1, 0}, {0xd2, 0xd2, 1}, // references
+	} {
+		for op := ops.first; op <= ops.last; op++ {
+			table[op] = 1 + ops.operands
+		}
+	}
+	return table
+}()
+
+// enterLoop passes over instructions until it is in a new loop, and reports whether there
+// was one. It knows those of WebAssembly 2.0, and those that handle exceptions.
+func (r *reader) enterLoop() bool {
+	for r.skipPlain(); len(r.rest) > 0; r.skipPlain() {
+		op := r.byte()
+		if op == opLoop {
+			r.number()
+			return true
+		}
 		r.otherOperands(op)
 	}
-	return op
+	return false
+}
+
+// skipPlain sees nearly every byte of a module at each start, so it takes them one by one
+// with no branch that depends on the opcode.
+func (r *reader) skipPlain() {
+	var owed uint8 // integers, before the next opcode
+	for i, b := range r.rest {
+		if owed|plain[b] == 0 {
+			r.rest = r.rest[i:]
+			return
+		}
+		ifOperand, ifOpcode := uint(owed-1+b>>7), uint(plain[b]-1)
+		if owed == 0 {
+			ifOperand = ifOpcode
+		}
+		owed = uint8(ifOperand)
+	}
+	r.rest, r.bad = nil, r.bad || owed > 0
 }
 
 func (r *reader) otherOperands(op byte) {
 	switch op {
-	case 0x00, 0x01, 0x05, 0x0a, 0x0b, 0x0f, 0x1a, 0x1b, 0xd1:
-	case 0x02, 0x03, 0x04, 0x08, 0x0c, 0x0d, 0x10, 0xd0, 0xd2: // blocks, throw, branches, call, references
-		r.number()
 	case 0x0e: // br_table
 		r.numbers(r.number() + 1)
-	case 0x11: // call_indirect
-		r.numbers(2)
 	case 0x1c: // select, with types
 		r.numbers(r.number())
 	case 0x1f: // try_table, whose first two kinds of clause name a tag before their label

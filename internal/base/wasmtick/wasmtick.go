@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
 )
 
 // The names that Add exports.
@@ -99,7 +101,7 @@ func join(sections []section) []byte {
 	for _, s := range sections {
 		size += 1 + 2*binary.MaxVarintLen32 + len(s.entries)
 	}
-	out := append(make([]byte, 0, size), header...)
+	out := append(hugepages.Make[byte](size), header...)
 	for _, s := range sections {
 		count := binary.AppendUvarint(nil, s.count)
 		out = append(append(out, indexed(s.id, uint64(len(count)+len(s.entries)))...), count...)
@@ -135,17 +137,15 @@ func onlyFunctions(imports section) bool {
 
 // startLoopsWith returns the bodies of functions with some code at the top of each loop.
 func startLoopsWith(code, bodies []byte) ([]byte, error) {
-	out := make([]byte, 0, len(bodies)+len(bodies)/4)
+	out := hugepages.Make[byte](len(bodies) + len(bodies)/4)
 	var changed []byte
 	all := reader{rest: bodies}
 	for len(all.rest) > 0 {
 		pending := all.take(all.number())
 		r := reader{rest: pending}
 		r.numbers(2 * r.number()) // the locals, each a count and a type
-		for changed = changed[:0]; len(r.rest) > 0; {
-			if r.instruction() == opLoop {
-				changed, pending = append(append(changed, pending[:len(pending)-len(r.rest)]...), code...), r.rest
-			}
+		for changed = changed[:0]; r.enterLoop(); pending = r.rest {
+			changed = append(append(changed, pending[:len(pending)-len(r.rest)]...), code...)
 		}
 		changed = append(changed, pending...)
 		out, all.bad = sized(out, changed), all.bad || r.bad

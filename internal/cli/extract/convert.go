@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -181,7 +180,7 @@ func (r reader) convert(s source, path string, o *outcome) error {
 	case run.failure != nil:
 		return run.failure
 	case errors.Is(err, container.ErrEmpty):
-		return fault.WithHint(errors.New("--convert printed nothing"+run.said.lastLine()),
+		return fault.WithHint(errors.New("--convert printed nothing"+run.said.quoted()),
 			"the command must print the converted file on stdout")
 	case err != nil:
 		return fmt.Errorf("after --convert: %w", err)
@@ -233,7 +232,7 @@ func (c *conversion) Read(p []byte) (int, error) {
 	if errors.Is(err, io.EOF) && !c.ended {
 		c.ended = true
 		if err := c.command.Wait(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-			c.failure = errors.New("--convert failed (" + err.Error() + ")" + c.said.lastLine())
+			c.failure = errors.New("--convert failed (" + err.Error() + ")" + c.said.quoted())
 		}
 	}
 	return n, cmp.Or(c.failure, err)
@@ -248,21 +247,25 @@ func (c *conversion) stop() {
 	}
 }
 
+const tailSize = 300
+
 // A tail is the end of what a converter says on stderr.
 type tail struct{ text []byte }
 
 func (t *tail) Write(p []byte) (int, error) {
-	const most = 300
 	t.text = append(t.text, p...)
-	t.text = t.text[max(len(t.text)-most, 0):]
+	t.text = t.text[max(len(t.text)-tailSize, 0):]
 	return len(p), nil
 }
 
-// lastLine returns the line after a colon, or "" if there is none.
-func (t *tail) lastLine() string {
-	text := bytes.TrimSpace(t.text)
-	if len(text) == 0 {
+// quoted returns the whole lines of it as one, after a colon, or "" if there are none.
+func (t *tail) quoted() string {
+	text := strings.TrimSpace(string(t.text))
+	if _, whole, found := strings.Cut(text, "\n"); found && len(t.text) == tailSize {
+		text = whole
+	}
+	if text == "" {
 		return ""
 	}
-	return ": " + string(text[bytes.LastIndexByte(text, '\n')+1:])
+	return ": " + strings.Join(strings.Fields(text), " ")
 }

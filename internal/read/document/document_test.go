@@ -80,6 +80,7 @@ var texts = map[string]string{
 	"<html><body>Type `<b>ls</b>`\n\n# now":                                                                                         "Type `ls` # now",
 	"<b>Note</b> that a <script> tag comes last.":                                                                                   "Note that a ! a <script> in it ",
 	"From: a\nContent-Transfer-Encoding: 8bit\n\nHello":                                                                             "From: a Content-Transfer-Encoding: 8bit Hello",
+	"A long line of a log, in which grep has marked a \x1b[01;31m\x1b[Kmat\x1b[mch, and which ends in [0m":                          "A long line of a log, in which grep has marked a match, and which ends in [0m",
 	"Subject: lunch\n\nAt noon?":                                                                                                    "Subject: lunch At noon?",
 }
 

@@ -2,6 +2,7 @@ package document
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 
@@ -70,8 +71,44 @@ func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) erro
 		}
 		o.Advise("is LaTeX, whose commands count as text: to leave them out, add " + latexFlag)
 	}
-	_, err = text.WriteTo(w)
-	return err
+	return withoutColours(w, text)
+}
+
+// withoutColours copies text less the codes that colour a terminal, as a saved log has
+// them. The "31m" of one would join the next word.
+func withoutColours(w io.Writer, text *bufio.Reader) error {
+	const escape, longest = '\x1b', 64
+	for {
+		_, err := text.Peek(longest)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		rest, _ := text.Peek(text.Buffered())
+		if len(rest) == 0 {
+			return nil
+		}
+		n := colourCode(rest[:min(len(rest), longest)])
+		if n == 0 {
+			n = len(rest)
+			if next := bytes.IndexByte(rest[1:], escape); next >= 0 {
+				n = 1 + next
+			}
+			if _, err := w.Write(rest[:n]); err != nil {
+				return err
+			}
+		}
+		_, _ = text.Discard(n)
+	}
+}
+
+// colourCode returns the length of the code that text starts with, or 0.
+func colourCode(text []byte) int {
+	rest, ok := bytes.CutPrefix(text, []byte("\x1b["))
+	rest = bytes.TrimLeft(rest, "0123456789;:")
+	if !ok || len(rest) == 0 || rest[0] != 'm' && rest[0] != 'K' { // grep follows each colour with a K
+		return 0
+	}
+	return len(text) - len(rest) + 1
 }
 
 // fromMail reads a message or a mailbox as plain text, unless some part of it is encoded.

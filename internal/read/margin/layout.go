@@ -10,7 +10,8 @@ import (
 // Distances are in heights of the type at hand.
 const (
 	sameRow   = 0.5  // between the middles of two words of a line, at most
-	wordSpace = 0.6  // between two words of a line, even in typewriter type; a line number stands further off
+	wordSpace = 0.45 // between two words of a line, as a rule; a line number stands further off
+	wideSpace = 0.6  // the same in typewriter type; a long number in the right margin may come nearer
 	cellGap   = 1.5  // between two words of a line, at most; the cells of a table lie further apart
 	flush     = 0.25 // between the aligned edges of a column, at most
 )
@@ -130,7 +131,10 @@ func stack(words []word) (columns []column) {
 	for _, i := range numbers {
 		n := words[i]
 		// A number in a narrow gutter may be printed over other text, but is not drawn with it.
-		near := func(j int) bool { return 0 <= j && j < len(words) && n.follows(words[j].Box, wordSpace) }
+		near := func(j int) bool {
+			return 0 <= j && j < len(words) &&
+				(n.follows(words[j].Box, wordSpace) || n.follows(words[j].Box, wideSpace) && words[j].Left > n.Left)
+		}
 		apart := !near(i-1) && !near(i+1)
 		// One that a long line touches must be the very next of its column.
 		at := slices.IndexFunc(columns, func(c column) bool {
