@@ -32,8 +32,8 @@ func sameScene(a, b int) bool { return a == b || min(a, b) == 935 && max(a, b) =
 
 // A pair is a row of jaccard's. Files are named NUMBER.jpg or NUMBER-EDIT.jpg.
 type pair struct {
-	a, edit, b int
-	score      float64
+	a, edit, b, editB int
+	score             float64
 }
 
 func compare(features, arguments string) (pairs []pair) {
@@ -51,7 +51,7 @@ func compare(features, arguments string) (pairs []pair) {
 		var err error
 		fields := strings.Split(strings.TrimSpace(line), "\t")
 		p.a, p.edit = numbers(fields[0])
-		p.b, _ = numbers(fields[1])
+		p.b, p.editB = numbers(fields[1])
 		p.score, err = strconv.ParseFloat(fields[2], 64)
 		measure.Check(err)
 		pairs = append(pairs, p)
@@ -59,7 +59,8 @@ func compare(features, arguments string) (pairs []pair) {
 	return pairs
 }
 
-func accuracy(corel string) {
+// extractCorel writes the collection's records, to hsv.mp and so on.
+func extractCorel(corel string) {
 	var list strings.Builder
 	for n := range corelSize {
 		fmt.Fprintln(&list, corelPath(corel, n))
@@ -67,8 +68,14 @@ func accuracy(corel string) {
 	measure.Check(os.WriteFile("corel.txt", []byte(list.String()), 0o600))
 	measure.Heading("Corel 1000, CPU time for each image")
 	for _, f := range features {
-		perImage(f, measure.Shell(fmt.Sprintf("imgfeat --features %s --files-from corel.txt -o %[1]s.mp", f)).CPU/corelSize)
+		run := measure.Shell(fmt.Sprintf("imgfeat --features %s --files-from corel.txt -o %[1]s.mp", f))
+		trimmed := measure.Shell(fmt.Sprintf("imgfeat --features %s --trim --files-from corel.txt -o trimmed-%[1]s.mp", f))
+		perImage(f, run.CPU/corelSize)
+		trimCost(f, trimmed.CPU, run.CPU)
 	}
+}
+
+func accuracy(corel string) {
 	lookAlikes()
 	private(corelPath(corel, 0))
 	copies(corel)
@@ -117,12 +124,17 @@ func threshold(features string) float64 {
 	return (math.Floor(highest/step) + 1) * step
 }
 
+func photo(corel string, n int) *image.RGBA {
+	original := decode(corelPath(corel, n))
+	m := image.NewRGBA(original.Bounds())
+	draw.Draw(m, m.Rect, original, image.Point{}, draw.Src)
+	return m
+}
+
 func makeCopies(corel string) {
 	measure.Check(os.Mkdir("copies", 0o700))
 	measure.Check(parallel.Each(context.Background(), queries, func(i int) error {
-		original := decode(corelPath(corel, i*queryStep))
-		m := image.NewRGBA(original.Bounds())
-		draw.Draw(m, m.Rect, original, image.Point{}, draw.Src)
+		m := photo(corel, i*queryStep)
 		for j, e := range edits {
 			save(fmt.Sprintf("copies/%d-%d.jpg", i*queryStep, j), e.apply(m), e.quality)
 		}

@@ -21,7 +21,7 @@ type edit struct {
 
 // edits starts with the ten common ones that the target is about.
 var edits = []edit{
-	{"JPEG quality 30", 30, func(m *image.RGBA) *image.RGBA { return m }},
+	{"JPEG quality 30", 30, unchanged},
 	{"half size", 85, resize(0.5, 0.5)},
 	{"grey", 85, grey},
 	{"20% brighter", 85, curve(func(v float64) float64 { return min(1.2*v, 1) })},
@@ -36,14 +36,14 @@ var edits = []edit{
 	{"30% off the width", 85, crop(0.3, 0)},
 	{"20% stretch", 85, resize(1.2, 1)},
 	{"50% stretch", 85, resize(1.5, 1)},
-	{"10% crop and 20% stretch", 85, func(m *image.RGBA) *image.RGBA { return resize(1.2, 1)(crop(0.1, 0.1)(m)) }},
+	{"10% crop and 20% stretch", 85, chain(crop(0.1, 0.1), resize(1.2, 1))},
 	{"2° rotation", 85, rotate(2)},
 	{"5° rotation", 85, rotate(5)},
 	{"15° rotation", 85, rotate(15)},
-	{"20% crop, mirror, 70% size and quality 50", 50, func(m *image.RGBA) *image.RGBA { return resize(0.7, 0.7)(mirror(crop(0.2, 0.2)(m))) }},
+	{"20% crop, mirror, 70% size and quality 50", 50, chain(crop(0.2, 0.2), mirror, resize(0.7, 0.7))},
 	{"30% crop to a corner", 85, func(m *image.RGBA) *image.RGBA { return cut(m, 0.3, 0.3, 0) }},
-	{"gamma 2.2", 85, curve(func(v float64) float64 { return math.Pow(v, 2.2) })},
-	{"more contrast", 85, curve(func(v float64) float64 { return v * v * (3 - 2*v) })},
+	{"gamma 2.2", 85, gamma(2.2)},
+	{"more contrast", 85, curve(sCurve)},
 }
 
 const commonEdits = 10

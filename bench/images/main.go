@@ -1,10 +1,11 @@
 // Images measures imgfeat: its speed on pictures that it draws and, given the
 // folder of Corel 1000 (0.jpg to 999.jpg), its accuracy too.
 //
-//	make build && go run ./bench/images [COREL]
+//	make build && go run ./bench/images [[-everyday] COREL]
 package main
 
 import (
+	"flag"
 	"log"
 	"os"
 	"path/filepath"
@@ -19,13 +20,15 @@ func main() {
 		decode(os.Args[2])
 		return
 	}
-	if len(os.Args) > 2 {
-		log.Fatal("usage: images [COREL]")
+	onlyEveryday := flag.Bool("everyday", false, "measure only the everyday edits of COREL")
+	flag.Parse()
+	if flag.NArg() > 1 || *onlyEveryday && flag.NArg() == 0 {
+		log.Fatal("usage: images [[-everyday] COREL]")
 	}
 	corel := ""
-	if len(os.Args) == 2 {
+	if flag.NArg() == 1 {
 		var err error
-		corel, err = filepath.Abs(os.Args[1])
+		corel, err = filepath.Abs(flag.Arg(0))
 		measure.Check(err)
 		_, err = os.Stat(corelPath(corel, corelSize-1))
 		measure.Check(err)
@@ -33,9 +36,16 @@ func main() {
 	_, cleanUp := measure.Setup()
 	defer cleanUp()
 	measure.Machine()
-	largePhoto()
-	smallPhotos()
-	if corel != "" {
+	if !*onlyEveryday {
+		largePhoto()
+		smallPhotos()
+	}
+	if corel == "" {
+		return
+	}
+	extractCorel(corel)
+	if !*onlyEveryday {
 		accuracy(corel)
 	}
+	everyday(corel)
 }

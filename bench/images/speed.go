@@ -71,11 +71,15 @@ func largePhoto() {
 	for _, f := range features {
 		lines = append(lines, "imgfeat --features "+f+" large.jpg")
 	}
+	for _, f := range features {
+		lines = append(lines, "imgfeat --trim --features "+f+" large.jpg")
+	}
 	times := medianCPU(15, lines...)
 	measure.Figure("decoding alone, with image/jpeg", measure.Milliseconds(times[0]), "ms")
 	for i, f := range features {
 		measure.Figure(f, measure.Milliseconds(times[i+1]), "ms")
 		measure.AtMost(f+", against decoding alone", float64(times[i+1])/float64(times[0]), 1.3, "×")
+		trimCost(f, times[len(features)+i+1], times[i+1])
 	}
 }
 
@@ -89,6 +93,10 @@ func smallPhotos() {
 	for _, f := range features {
 		perImage(f, medianCPU(3, "imgfeat --features "+f+" small -o small.mp")[0]/n)
 	}
+}
+
+func trimCost(features string, with, without time.Duration) {
+	measure.AtMost(features+", with --trim against without", float64(with)/float64(without), 4.0/3, "×")
 }
 
 func perImage(features string, cpu time.Duration) {

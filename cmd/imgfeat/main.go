@@ -25,6 +25,7 @@ func main() {
 				Name: "features", Value: string(imgfeat.HSV),
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
 			}, string(imgfeat.HSV), string(imgfeat.Local), string(imgfeat.PDQ)),
+			&cli.BoolFlag{Name: "trim", Usage: "find the picture within a screenshot, bars, a caption, a backdrop or a collage"},
 			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 			extract.MergeFlag(),
 			extract.ExceptFlag(),
@@ -39,6 +40,7 @@ func run(c *cli.Context) error {
 	options := imgfeat.Options{
 		Features:  imgfeat.Features(c.String("features")),
 		MaxPixels: c.Int64("max-pixels"),
+		Trim:      c.Bool("trim"),
 		Video:     c.Bool("merge"),
 	}
 	if c.Bool("merge") && options.Features == imgfeat.PDQ {

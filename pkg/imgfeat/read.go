@@ -20,6 +20,9 @@ import (
 type Options struct {
 	Features  Features // HSV, if empty
 	MaxPixels int64    // the most that an image may have; 250 million, if 0
+	// Trim finds the picture within a screenshot, bars, a caption or a backdrop. The
+	// record has the same recipe, and is compared with those made without it.
+	Trim bool
 	// Video says that the images are a film's frames, so that blank ones are worth no warning.
 	Video bool
 	// Warn, if not nil, is told what was passed over or looks doubtful.
@@ -113,7 +116,7 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 		n       int
 	)
 	for e, err := range picture.Each(in, o.MaxPixels, func(p *picture.Picture) (extracted, error) {
-		r, err := o.Features.of(p)
+		r, err := o.record(p)
 		return extracted{r, p.Frames()}, err
 	}) {
 		n++

@@ -42,6 +42,7 @@ type octave struct {
 // A scaleSpace is a picture at sizes that halve.
 type scaleSpace struct {
 	octaves [octaves]octave
+	first   int    // the octaves before this one are left out
 	a, b    folded // blurred into each other by turns
 }
 
@@ -49,19 +50,21 @@ var spaces = sync.Pool{New: func() any { return new(scaleSpace) }}
 
 func resized[T uint16 | uint64](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-func newScaleSpace(p picture.Plane) *scaleSpace {
+// newScaleSpace starts at an octave whose size the plane has. The kernel makes its level 0.
+func newScaleSpace(p picture.Plane, first int, k kernel) *scaleSpace {
 	s := spaces.Get().(*scaleSpace)
+	s.first = first
 	from, to := &s.a, &s.b
 	width, height := p.Width, p.Height
-	for i := range s.octaves {
+	for i := first; i < octaves; i++ {
 		o := &s.octaves[i]
 		o.width, o.height = width, height
 		for _, f := range []*folded{from, to} {
 			*f = folded{width, height, resized(f.words, (width+1)/2*height)}
 		}
-		if i == 0 {
+		if i == first {
 			fold(to, p.Values, width, 1)
-			kernels[0].blur(from, to)
+			k.blur(from, to)
 		} else {
 			larger := &s.octaves[i-1]
 			fold(from, larger.levels[scales], larger.width, 2)
@@ -93,7 +96,7 @@ type point struct {
 // shrinking and compression.
 func (s *scaleSpace) strongest(n int) []point {
 	var points []point
-	for i := range s.octaves {
+	for i := s.first; i < octaves; i++ {
 		o := &s.octaves[i]
 		o.extrema(func(x, y, level int) {
 			if pt, ok := o.refine(x, y, level); ok {

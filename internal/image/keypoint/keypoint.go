@@ -35,22 +35,49 @@ func Set(p picture.View) (*record.Set, error) {
 	if err := p.NeedSide(minSide); err != nil {
 		return nil, err
 	}
-	var items record.SetBuilder
+	var items finds
+	items.look(shapedView(p, 0), 0, kernels[0], shapedPoints)
+	items.look(squareView(p, 0), 0, kernels[0], squarePoints)
+	return items.set()
+}
+
+// shapedView and squareView return the luma at the size of an octave.
+func shapedView(p picture.View, octave int) picture.Plane {
 	width, height := p.Size()
-	look := func(across, down, points int) {
-		space := newScaleSpace(p.Luma(picture.Smooth(width, across), picture.Smooth(height, down)))
-		defer space.free()
-		for _, pt := range space.strongest(points) {
-			for _, item := range pt.items() {
-				items.Add(item[:])
-			}
+	return view(p, shapedSide(width, height), shapedSide(height, width), octave)
+}
+
+func squareView(p picture.View, octave int) picture.Plane {
+	return view(p, squareSide, squareSide, octave)
+}
+
+func view(p picture.View, across, down, octave int) picture.Plane {
+	width, height := p.Size()
+	columns, rows := picture.Smooth(width, across), picture.Smooth(height, down)
+	for range octave {
+		columns, rows = columns.Halved(), rows.Halved()
+	}
+	return p.Luma(columns, rows)
+}
+
+// finds are the items of the views looked at so far.
+type finds struct{ record.SetBuilder }
+
+func (f *finds) look(view picture.Plane, octave int, k kernel, points int) {
+	space := newScaleSpace(view, octave, k)
+	defer space.free()
+	for _, pt := range space.strongest(points) {
+		for _, item := range pt.items() {
+			f.Add(item[:])
 		}
 	}
-	look(shapedSide(width, height), shapedSide(height, width), shapedPoints)
-	look(squareSide, squareSide, squarePoints)
-	set := items.Set()
+}
+
+func (f *finds) set() (*record.Set, error) {
+	set := f.Set()
 	if set.Len() < minItems {
-		return nil, fmt.Errorf("%w: it has %d distinct details, and %d is the least", picture.ErrFlat, set.Len()/probes, minItems/probes)
+		return nil, fmt.Errorf("%w: it has %d distinct details, and %d is the least",
+			picture.ErrFlat, set.Len()/probes, minItems/probes)
 	}
 	return set, nil
 }

@@ -78,7 +78,7 @@ func TestABlobIsFoundAtItsPlaceAndScale(t *testing.T) {
 			r := math.Hypot(float64(i%size)-centreX, float64(i/size)-centreY)
 			plane.Values[i] = int32(200 * picture.One * math.Exp(-r*r/(2*sigma*sigma)))
 		}
-		pt := newScaleSpace(plane).strongest(1)[0]
+		pt := newScaleSpace(plane, 0, kernels[0]).strongest(1)[0]
 		zoom := float64(size / pt.octave.width)
 		// A difference is named after the sharper of its levels, half a step from its middle.
 		found := pt.sigma * zoom * math.Exp2(0.5/scales)

@@ -47,6 +47,22 @@ func Smooth(n, m int) Filter {
 	return f
 }
 
+// Halved returns the filter for every other sample of f, each mixed 1:2:1 with its
+// neighbours. The taps of f must be in order and have one total, as Smooth's do.
+func (f Filter) Halved() Filter {
+	out := make(Filter, (len(f)+1)/2)
+	for i := range out {
+		left, right := f[max(2*i-1, 0)], f[min(2*i+1, len(f)-1)]
+		out[i] = Tap{left.First, make([]uint32, right.First+len(right.Weights)-left.First)}
+		for _, t := range [...]Tap{left, f[2*i], f[2*i], right} {
+			for j, w := range t.Weights {
+				out[i].Weights[t.First-left.First+j] += w
+			}
+		}
+	}
+	return out
+}
+
 // flipped returns the filter that gives, from n pixels in reverse, the same
 // samples in reverse.
 func (f Filter) flipped(n int) Filter {

@@ -53,3 +53,32 @@ func (f Filter) moved(by int) Filter {
 	}
 	return out
 }
+
+// Glance returns the upright luma, shrunk by a whole factor, for far less work
+// than Luma: each sample is the mean of just the first 2×2 pixels of its square.
+func (p *Picture) Glance(factor int) *image.Gray {
+	if factor == 1 {
+		return p.Gray()
+	}
+	width, height := p.Size()
+	gray := image.NewGray(image.Rect(0, 0, width/factor, height/factor))
+	size := p.stored.Bounds().Size()
+	across, down := size.X/factor, size.Y/factor
+	var first image.Point
+	if p.orientation.flipX {
+		first.X = size.X - (across-1)*factor - 2
+	}
+	if p.orientation.flipY {
+		first.Y = size.Y - (down-1)*factor - 2
+	}
+	origin, right, below := p.orientation.steps(across, down)
+	row, upper := lumaRows(p.stored), make([]byte, size.X)
+	for y := range down {
+		copy(upper, row(first.Y+y*factor))
+		lower, at := row(first.Y+y*factor+1), origin+y*below
+		for x := first.X; x < first.X+across*factor; x, at = x+factor, at+right {
+			gray.Pix[at] = byte((int(upper[x]) + int(upper[x+1]) + int(lower[x]) + int(lower[x+1]) + 2) / 4)
+		}
+	}
+	return gray
+}
