@@ -15,17 +15,20 @@ func main() {
 	tool.Tool{
 		Name:     "imgfeat",
 		Summary:  "turn images into sets of features, or perceptual hashes",
-		Synopsis: []string{"[--features hsv|local|pdq] [OPTION...] [PATH...]"},
+		Synopsis: []string{"[--features hsv|local|pdq] [--trim] [OPTION...] [PATH...]"},
 		About: "Writes one record for each JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image.\n\n" +
-			"`hsv` finds pictures whose colours are alike. `local` finds copies, even cropped, mirrored or stretched ones; " +
-			"compare its whole sets, with `--threshold 0.025`. `pdq` is Meta's 256-bit hash, which finds copies of the whole " +
-			"picture; with it, an input may also be a list of such hashes.",
+			"`hsv` finds pictures whose colours are alike. `local` finds copies, even cropped, mirrored or stretched " +
+			"ones; add `--trim` for screenshots and collages, and compare whole sets with `--threshold 0.01`. `pdq` is " +
+			"Meta's 256-bit hash, which finds copies of the whole picture; with it, an input may also be a list of " +
+			"such hashes.",
 		Flags: append([]cli.Flag{
 			tool.OneOf(&cli.StringFlag{
 				Name: "features", Value: string(imgfeat.HSV),
 				Usage: "what to extract: `KIND` is hsv, local or pdq",
 			}, string(imgfeat.HSV), string(imgfeat.Local), string(imgfeat.PDQ)),
-			&cli.BoolFlag{Name: "trim", Usage: "find the picture within a screenshot, bars, a caption, a backdrop or a collage"},
+			&cli.BoolFlag{
+				Name: "trim", Usage: "find the picture within a screenshot, bars, a caption, a backdrop or a collage",
+			},
 			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 			extract.MergeFlag(),
 			extract.ExceptFlag(),

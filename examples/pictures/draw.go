@@ -23,6 +23,12 @@ func main() {
 		m := image.NewRGBA(image.Rect(0, 0, 480, 320))
 		draw.CatmullRom.Scale(m, m.Rect, large, large.Rect, draw.Src, nil)
 		save(fmt.Sprintf("unreleased/valley-%d.jpg", n), m, 85)
+		if n == 2 {
+			place := image.Rect(45, 330, 495, 630)
+			shot := scene.Screenshot(0, 540, 960, place, 0xff)
+			draw.CatmullRom.Scale(shot, place, m, m.Rect, draw.Src, nil)
+			save("screenshot.jpg", shot, 70)
+		}
 		if n == 3 {
 			leaked = m
 		}

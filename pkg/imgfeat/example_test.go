@@ -38,3 +38,17 @@ func Example() {
 	// found.jpg is a copy of unreleased/valley-2.jpg: false
 	// found.jpg is a copy of unreleased/valley-3.jpg: true
 }
+
+func ExampleRead() {
+	file, err := os.Open("../../examples/pictures/screenshot.jpg")
+	if err != nil {
+		log.Fatal(err)
+	}
+	records, err := imgfeat.Read(file, imgfeat.Options{Features: imgfeat.Local, Trim: true})
+	file.Close()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(records), records[0].Recipe)
+	// Output: 1 imgfeat/1 local
+}

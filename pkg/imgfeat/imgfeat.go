@@ -45,8 +45,7 @@ func Extract(in io.Reader, f Features) (record.Record, error) {
 		return record.Record{}, err
 	}
 	defer p.Close()
-	r, err := f.of(p)
-	return r, picture.WithPath(err, in)
+	return f.of(p)
 }
 
 // FromImage is like [Extract], for an image that is already decoded and upright.

@@ -122,7 +122,7 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 		n++
 		if e.frames > 1 {
 			o.Warn(fmt.Sprintf("it has %d frames or pages, and only the first is read; "+
-				"to read all, pipe in: magick FILE -coalesce ppm:-", e.frames))
+				"to read all, pipe in: convert FILE -coalesce ppm:-", e.frames))
 		}
 		switch {
 		case err == nil:
@@ -138,8 +138,7 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 	}
 	switch {
 	case n == 1 && failure != nil:
-		return nil, fault.WithHint(failure, cmp.Or(fault.Hint(failure),
-			"it would match unrelated images; --features hsv compares colours alone, and takes any image"))
+		return nil, fault.WithHint(failure, cmp.Or(fault.Hint(failure), o.flatHint()))
 	case n == 1:
 		records[0].Name = ""
 	case len(records) == 0:
@@ -148,4 +147,12 @@ func (o Options) images(in io.Reader) ([]record.Record, error) {
 		o.Warn(fmt.Sprintf("passed over %d of its %d images; image %d: %v", n-len(records), n, failed, failure))
 	}
 	return records, nil
+}
+
+func (o Options) flatHint() string {
+	const hint = "it would match unrelated images; --features hsv compares colours alone, and takes any image"
+	if o.Trim {
+		return hint
+	}
+	return hint + "; for a small picture on a plain backdrop, add --trim"
 }

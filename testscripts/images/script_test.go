@@ -18,7 +18,8 @@ import (
 
 func TestScripts(t *testing.T) {
 	tools := []string{"imgfeat", "itemset", "jaccard", "minhash", "psica-alice", "psica-bob"}
-	script.Run(t, tools, map[string]script.Command{"draw": draw, "windows": windows}, "PICTURES="+script.Root(t)+"/examples/pictures")
+	commands := map[string]script.Command{"draw": draw, "screenshot": screenshot, "logo": logo, "windows": windows}
+	script.Run(t, tools, commands, "PICTURES="+script.Root(t)+"/examples/pictures")
 }
 
 // draw FILE SEED WIDTH HEIGHT writes a scene as a PNG. Seed 0 is a blank.
@@ -35,9 +36,35 @@ func draw(ts *testscript.TestScript, neg bool, args []string) {
 	if seed := number(1); seed != 0 {
 		m = scene.Draw(uint64(seed), number(2), number(3))
 	}
+	save(ts, args[0], m)
+}
+
+func save(ts *testscript.TestScript, name string, m image.Image) {
 	var file bytes.Buffer
 	ts.Check(png.Encode(&file, m))
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]), file.Bytes(), 0o600))
+	ts.Check(os.WriteFile(ts.MkAbs(name), file.Bytes(), 0o600))
+}
+
+// screenshot FILE SEED writes a scene of 480×320 in an app's frame, which is always the same.
+func screenshot(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 2 {
+		ts.Fatalf("usage: screenshot FILE SEED")
+	}
+	seed, err := strconv.ParseUint(args[1], 10, 64)
+	ts.Check(err)
+	save(ts, args[0], scene.Screenshot(seed, 540, 1170, image.Rect(30, 400, 510, 720), 0xff))
+}
+
+// logo FILE writes a white drawing on a transparent ground.
+func logo(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 1 {
+		ts.Fatalf("usage: logo FILE")
+	}
+	m := scene.Draw(1, 200, 150)
+	for i := range m.Pix {
+		m.Pix[i] = m.Pix[i&^3] >> 7 * 0xff
+	}
+	save(ts, args[0], m)
 }
 
 // windows FROM TO copies text as PowerShell saves it: UTF-16 with a byte-order mark and CRLF.

@@ -7,6 +7,10 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/fault"
 )
 
+var errInvisible = fault.WithHint(
+	fault.Unsupported(fmt.Errorf("%w: it is white on a transparent ground, and transparency is read as white", ErrFlat)),
+	"put it on black with ImageMagick: add --convert 'convert {} -background black -flatten png:-'")
+
 // NeedVisible returns ErrFlat for a white drawing on a transparent ground, such as
 // a logo for a dark page. Flattened on white, all such pictures are one blank.
 func (p *Picture) NeedVisible() error {
@@ -23,9 +27,7 @@ func (p *Picture) NeedVisible() error {
 	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
 		for x := bounds.Min.X; x < bounds.Max.X; x++ {
 			if _, _, _, alpha := p.stored.At(x, y).RGBA(); alpha > 0 {
-				return fault.WithHint(
-					fmt.Errorf("%w: it is white on a transparent ground, and transparency is read as white", ErrFlat),
-					"put it on black, and pipe that in: magick FILE -background black -flatten ppm:-")
+				return errInvisible
 			}
 		}
 	}

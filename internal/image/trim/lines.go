@@ -11,12 +11,17 @@ const (
 	minRun   = 10 // the samples, net of gaps, that make a line
 )
 
-// A line is a straight edge between row at-1 and row at of an axis.
-type line struct {
+// A trace is the longest run of steps between row at-1 and row at of an axis.
+type trace struct {
 	at       int
-	from, to int // the last samples of its longest run
+	from, to int // the last samples of the run
 	run      int
 	weight   int // the sum of its steps, which tells it from its neighbours
+}
+
+// A line is a straight edge.
+type line struct {
+	trace
 	// sums[before][i] counts the first i samples, taking the rows before the line for the outside.
 	sums  [2][]tally
 	paper [2]byte // the commonest luma on each side
@@ -33,9 +38,9 @@ type tally struct {
 	plain  int32 // the outside has the one colour that it has along the longest run
 }
 
-// traces returns the best line above each row.
-func (a axis) traces() []line {
-	all := make([]line, a.count)
+// traces returns the trace above each row.
+func (a axis) traces() []trace {
+	all := make([]trace, a.count)
 	for y := 2; y < a.count-1; y++ {
 		all[y] = a.trace(y)
 	}
@@ -45,7 +50,7 @@ func (a axis) traces() []line {
 func lesser(a, b int) int { return b + (a-b)&((a-b)>>63) }
 
 // isBlocky reports whether the squares of a coarse JPEG show. They are as straight as any frame.
-func (t thumbnail) isBlocky(traces []line) bool {
+func (t thumbnail) isBlocky(traces []trace) bool {
 	const block = 8
 	var runs, rows [2]int // off the grid, and on it
 	for y, l := range traces {
@@ -55,16 +60,16 @@ func (t thumbnail) isBlocky(traces []line) bool {
 	return runs[1] > 2*rows[1] && 2*runs[1]*rows[0] > 3*runs[0]*rows[1]
 }
 
-// longest returns the traces that are straight edges, in order.
-func longest(all []line) (lines []line) {
+// longest returns the traces whose runs have a least length, in order.
+func longest(all []trace, least int) (lines []line) {
 	for y := 2; y < len(all)-1; y++ {
 		l := all[y]
 		// Resizing spreads an edge over two rows.
-		outdone := func(by line, margin int) bool {
+		outdone := func(by trace, margin int) bool {
 			return by.run >= minRun && by.weight+margin > l.weight && 2*(min(by.to, l.to)-max(by.from, l.from)) > l.to-l.from
 		}
-		if l.run >= minRun && !outdone(all[y-1], 1) && !outdone(all[y+1], 0) {
-			lines = append(lines, l)
+		if l.run >= least && !outdone(all[y-1], 1) && !outdone(all[y+1], 0) {
+			lines = append(lines, line{trace: l})
 		}
 	}
 	slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(b.run, a.run) })
@@ -76,7 +81,7 @@ func longest(all []line) (lines []line) {
 // trace finds the longest run, above row y, of steps that are much greater than
 // the next on one side or the other. A miss costs two hits. This loop sees a
 // quarter of all pixels, so it is written to need no branch.
-func (a axis) trace(y int) line {
+func (a axis) trace(y int) trace {
 	step, n := stride*a.along, (a.length/stride-1)*stride*a.along+1
 	far, near, above := a.row(y - 3)[:n], a.row(y - 2)[:n], a.row(y - 1)[:n]
 	below, next, last := a.row(y)[:n], a.row(y + 1)[:n], a.row(y + 2)[:n]
@@ -89,7 +94,7 @@ func (a axis) trace(y int) line {
 		run &^= run >> 63
 		best = max(best, int64(run)<<32|int64(x))
 	}
-	l := line{at: y, run: int(best >> 32), to: int(uint32(best))/step + 1}
+	l := trace{at: y, run: int(best >> 32), to: int(uint32(best))/step + 1}
 	l.from = max(l.to-l.run, 0)
 	for i := l.from; i < l.to && l.run >= minRun; i++ {
 		l.weight += gap(above[i*step], below[i*step])

@@ -58,7 +58,13 @@ func Find(p *picture.Picture) Layout {
 
 func newPage(t thumbnail) *page {
 	rows, columns := t.rows().traces(), t.columns().traces()
-	p := &page{t.Rect, longest(rows), longest(columns), newTexture(t), t.isBlocky(rows) && t.isBlocky(columns)}
+	p := &page{bounds: t.Rect, texture: newTexture(t), blocky: t.isBlocky(rows) && t.isBlocky(columns)}
+	least := minRun
+	// A photo is full of short edges, and only on a page could they make a frame.
+	if 4*p.texture.of(t.Rect).blank < area(t.Rect) {
+		least += minRun / 2
+	}
+	p.levels, p.upright = longest(rows, least), longest(columns, least)
 	for i := range p.levels {
 		p.levels[i].survey(t.rows())
 	}
@@ -87,8 +93,12 @@ func (p *page) pictures(region image.Rectangle, depth int) (found []image.Rectan
 	for i := range frames {
 		take(frames[i].rect())
 	}
-	for _, r := range p.neighbours(&frames[0], region) {
-		take(r)
+	for i := range frames {
+		if f := &frames[i]; i == 0 && !f.isCentred() || f.isEnclosed() && f.isCell(region) {
+			for _, r := range p.neighbours(f, region) {
+				take(r)
+			}
+		}
 	}
 	for _, r := range taken {
 		found = append(found, p.pictures(r, depth-1)...)
@@ -120,19 +130,16 @@ func alike(a, b image.Rectangle) bool {
 	return 40*abs(a.Dx()-b.Dx()) < a.Dx() && 40*abs(a.Dy()-b.Dy()) < a.Dy()
 }
 
-// neighbours returns the other pictures of a collage in whose corner f lies, whose own
+// neighbours returns the other pictures of a collage that f is a panel of, whose own
 // edges may be too faint to find. They are among the nine parts into which its sides cut the region.
 func (p *page) neighbours(f *frame, region image.Rectangle) (found []image.Rectangle) {
-	if f.isCentred() {
-		return nil
-	}
 	own := f.rect()
 	xs := [...]int{region.Min.X, own.Min.X, own.Max.X, region.Max.X}
 	ys := [...]int{region.Min.Y, own.Min.Y, own.Max.Y, region.Max.Y}
 	for i := range 9 {
 		r := image.Rect(xs[i%3], ys[i/3], xs[i%3+1], ys[i/3+1])
 		photo, likely := p.texture.of(r).photo, f.hasSeam() || alike(r, own)
-		if min(r.Dx(), r.Dy()) >= minSide && (3*photo > area(r) || likely && 25*photo > area(r)) {
+		if min(r.Dx(), r.Dy()) >= minSide && (5*photo > area(r) || likely && 25*photo > area(r)) {
 			found = append(found, r)
 		}
 	}

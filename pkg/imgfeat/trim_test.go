@@ -1,0 +1,103 @@
+package imgfeat_test
+
+import (
+	"bytes"
+	"errors"
+	"image"
+	"image/png"
+	"testing"
+
+	"golang.org/x/image/draw"
+	"golang.org/x/image/math/f64"
+
+	"github.com/espresso-psi/espresso/internal/testkit/recordtest"
+	"github.com/espresso-psi/espresso/internal/testkit/scene"
+	"github.com/espresso-psi/espresso/pkg/imgfeat"
+	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
+)
+
+// threshold is the manual's for local with --trim.
+const threshold = 0.01
+
+func trimmed(m image.Image, f imgfeat.Features) ([]record.Record, error) {
+	var file bytes.Buffer
+	if err := (&png.Encoder{CompressionLevel: png.NoCompression}).Encode(&file, m); err != nil {
+		return nil, err
+	}
+	return imgfeat.Read(&file, imgfeat.Options{Features: f, Trim: true})
+}
+
+func score(t *testing.T, a, b record.Record) float64 {
+	a.Name, b.Name = "a", "b"
+	return recordtest.Clear(t, similarity.NewRule(a), []record.Record{a}, []record.Record{b})[0].Jaccard.Value
+}
+
+func TestTrimGivesTheRecordOfThePictureAlone(t *testing.T) {
+	original := scene.Draw(1, 480, 320)
+	shot := scene.Screenshot(1, 540, 1170, original.Rect.Add(image.Pt(31, 403)), 0xff)
+	for _, f := range all {
+		want := recordtest.Must(imgfeat.FromImage(original, f))
+		for _, m := range []image.Image{shot, original} {
+			if got := recordtest.Must(trimmed(m, f))[0]; digest(got) != digest(want) || got.Recipe != want.Recipe {
+				t.Errorf("%s of %v differs", f, m.Bounds())
+			}
+		}
+	}
+}
+
+// blurred takes the mean over 9 pixels each way, three times: about σ = 4.5.
+func blurred(m *image.RGBA) *image.RGBA {
+	width, height := m.Rect.Dx(), m.Rect.Dy()
+	for pass := range 6 {
+		out := image.NewRGBA(m.Rect)
+		for i := range out.Pix {
+			x, y, sum := i/4%width, i/4/width, 4
+			for d := -4; d <= 4; d++ {
+				sum += int(m.Pix[m.PixOffset(min(max(x+d*(pass%2), 0), width-1), min(max(y+d*(1-pass%2), 0), height-1))+i%4])
+			}
+			out.Pix[i] = byte(sum / 9)
+		}
+		m = out
+	}
+	return m
+}
+
+// The digests show a processor on which the arithmetic differs.
+func TestTrimFindsWhatIsOtherwiseFaint(t *testing.T) {
+	original := scene.Draw(1, 384, 256)
+	collage, tilted := scene.Page(776, 520, 0xff), scene.Page(700, 560, 0xff)
+	for i := range 4 {
+		scene.Paste(collage, original.Rect.Add(image.Pt(i%2*392, i/2*264)), uint64(4-i))
+	}
+	draw.NearestNeighbor.Transform(tilted, f64.Aff3{1, -0.125, 170, 0.125, 1, 120}, original, original.Rect, draw.Over, nil)
+	stored := recordtest.Must(imgfeat.FromImage(original, imgfeat.Local))
+	other := recordtest.Must(imgfeat.FromImage(scene.Draw(7, 384, 256), imgfeat.Local))
+	for name, c := range map[string]struct {
+		image  image.Image
+		digest string
+	}{
+		"collage": {collage, "d969d3b90f9f78f0"},
+		"tilted":  {tilted, "3b7148be06b69a74"},
+		"blurred": {blurred(original), "7464b67f7331b5ff"},
+	} {
+		with, without := recordtest.Must(trimmed(c.image, imgfeat.Local))[0], recordtest.Must(imgfeat.FromImage(c.image, imgfeat.Local))
+		if got := score(t, with, stored); got < 2*threshold || got < 1.5*score(t, without, stored) {
+			t.Errorf("%s scores %.3f with Trim, and %.3f without", name, got, score(t, without, stored))
+		}
+		if score(t, with, without) < threshold || score(t, with, other) >= threshold {
+			t.Errorf("%s scores %.3f against itself, and %.3f against another", name, score(t, with, without), score(t, with, other))
+		}
+		if digest(with) != c.digest {
+			t.Errorf("%s has the digest %s", name, digest(with))
+		}
+	}
+}
+
+func TestTrimRefusesWhatIsFlat(t *testing.T) {
+	for _, f := range all[1:] {
+		if _, err := trimmed(scene.Page(300, 200, 0x80), f); !errors.Is(err, imgfeat.ErrFlat) {
+			t.Error(f, err)
+		}
+	}
+}
