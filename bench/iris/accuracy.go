@@ -69,7 +69,8 @@ func accuracy(folder string) {
 
 func errorsAt(threshold float64, who string, t *trial) {
 	at := fmt.Sprintf("at %v, %s: ", threshold, who)
-	measure.Figure(at+fmt.Sprintf("false matches, of %d pairs", t.different.pairs), 1e6*t.different.matched(threshold), "in a million")
+	measure.Figure(at+fmt.Sprintf("false matches, of %d pairs", t.different.pairs), 1e6*t.different.matched(threshold),
+		"in a million")
 	measure.Figure(at+fmt.Sprintf("missed matches, of %d pairs", t.same.pairs), 100*(1-t.same.matched(threshold)), "%")
 }
 
@@ -84,7 +85,8 @@ func sampled(rule similarity.Rule, k int, records []record.Record, eyes map[stri
 		pooled.different.merge(&t.different)
 	}
 	measure.Figure(fmt.Sprintf("--sample %d: equal error rate", k), 100*pooled.equalErrorRate(), "%")
-	measure.Figure(fmt.Sprintf("--sample %d: false matches at %v", k, rule.Threshold), 100*pooled.different.matched(rule.Threshold), "%")
+	measure.Figure(fmt.Sprintf("--sample %d: false matches at %v", k, rule.Threshold),
+		100*pooled.different.matched(rule.Threshold), "%")
 }
 
 // compare scores every pair as jaccard does, and returns a trial for each group.

@@ -45,7 +45,8 @@ func timeExtraction() {
 		dir := fmt.Sprintf("%dx%d", frame.width, frame.height)
 		measure.Check(os.Mkdir(dir, 0o700))
 		for person := range frame.images {
-			eye := drawneye.Capture(uint64(person), 1).Framed(frame.width, frame.height, float64(frame.width)/2, float64(frame.height)/2, frame.scale)
+			eye := drawneye.Capture(uint64(person), 1).Framed(frame.width, frame.height, float64(frame.width)/2,
+				float64(frame.height)/2, frame.scale)
 			save(filepath.Join(dir, fmt.Sprintf("%d.jpg", person)), eye.Draw())
 		}
 		cost := measure.Milliseconds(measure.Medians(3, "irisextract -o eyes.mp "+dir)[0].CPU) / float64(frame.images)

@@ -56,7 +56,8 @@ func privateYesNo(records []record.Record, threshold float64) {
 	const fields = " --no-header --fields a,b,method,match"
 	flag := fmt.Sprintf(" --yes-no %v", threshold)
 	plain := measure.Shell("jaccard" + flag + fields + " probes.mp list.mp | sort")
-	asked := measure.Shell("psica-alice" + fields + " --exec 'psica-bob" + flag + " --reveal-names list.mp' probes.mp | sort")
+	bob := " --exec 'psica-bob" + flag + " --reveal-names list.mp'"
+	asked := measure.Shell("psica-alice" + fields + bob + " probes.mp | sort")
 	pairs, matches := strings.Count(asked.Stdout, "\n"), strings.Count(asked.Stdout, "\ttrue\n")
 	if plain.Stdout != asked.Stdout || pairs != len(probes)*len(list) {
 		log.Fatalf("the private answers are not those in the clear\n%s", asked.Stderr)

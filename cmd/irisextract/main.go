@@ -24,7 +24,8 @@ func main() {
 			"--layout RINGSxANGLESxBITS [--invert-mask] [OPTION...] [PATH...]",
 		},
 		About: "Finds the iris in each image of an eye, masks its lids, lashes and reflections, and writes a code of " +
-			"2,048 bits. `jaccard` and `psica-alice` then give the distance between two codes, and say whether they match.\n\n" +
+			"2,048 bits. `jaccard` and `psica-alice` then give the distance between two codes, " +
+			"and say whether they match.\n\n" +
 			"An input may also be an ISO/IEC 19794-6 record of images, an open-iris template in JSON, " +
 			"or with `--layout` a code and mask written in 0 and 1.",
 		Flags: append([]cli.Flag{
@@ -38,7 +39,9 @@ func main() {
 			&cli.StringFlag{
 				Name: "layout", Usage: "read text files as a code and then a mask, each of `RINGSxANGLESxBITS` digits",
 			},
-			&cli.BoolFlag{Name: "invert-mask", Usage: "with --layout, take 1 in the mask for a hidden bit, not a valid one"},
+			&cli.BoolFlag{
+				Name: "invert-mask", Usage: "with --layout, take 1 in the mask for a hidden bit, not a valid one",
+			},
 			extract.MaxPixelsFlag(picture.DefaultMaxPixels),
 		}, extract.Flags()...),
 		Sections: sections,

@@ -33,7 +33,8 @@ func ParseLayout(text string) (Layout, error) {
 	}
 	l := Layout{n[0], n[1], n[2]}
 	if !l.valid() {
-		return Layout{}, fmt.Errorf("%q is not RINGSxANGLESxBITS, such as 8x128x2, with at most %d bits in all", text, record.MaxLength)
+		return Layout{}, fmt.Errorf("%q is not RINGSxANGLESxBITS, such as 8x128x2, with at most %d bits in all", text,
+			record.MaxLength)
 	}
 	return l, nil
 }
@@ -113,7 +114,8 @@ func ReadBits(r io.Reader, o BitsOptions) (record.Record, error) {
 		valid = 0
 	}
 	turns := (o.Layout.Angles*14 + 180) / 360
-	return o.Layout.imported("irisextract/1 bits "+o.Layout.String(), slices.Clip(digits[:n]), digits[n:], valid, turns, o.MinUsable)
+	return o.Layout.imported("irisextract/1 bits "+o.Layout.String(), slices.Clip(digits[:n]), digits[n:], valid,
+		turns, o.MinUsable)
 }
 
 // longestText is far more than the longest template, with a comma after each bit.

@@ -88,7 +88,8 @@ func TestGreyKeepsItsCode(t *testing.T) {
 		palette.Palette = append(palette.Palette, color.Gray{uint8(v)})
 	}
 	labelled := tinted(grey, func(v uint8) (r, g, b uint8) { return v, v, v })
-	draw.Draw(labelled, image.Rect(0, 0, 120, 20), image.NewUniform(color.RGBA{255, 0, 0, 255}), image.Point{}, draw.Src)
+	red := image.NewUniform(color.RGBA{255, 0, 0, 255})
+	draw.Draw(labelled, image.Rect(0, 0, 120, 20), red, image.Point{}, draw.Src)
 	for name, m := range map[string]image.Image{
 		"as RGB":       tinted(grey, func(v uint8) (r, g, b uint8) { return v, v, v }),
 		"in a palette": palette,
@@ -112,7 +113,8 @@ func TestEXIFOrientationIsApplied(t *testing.T) {
 	grey := drawneye.Capture(2, 1).Draw()
 	upright := extract(t, grey)
 	slices.Reverse(grey.Pix)
-	const halfTurn = "\xff\xe1\x00\x1eExif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x03\x00\x00"
+	const halfTurn = "\xff\xe1\x00\x1eExif\x00\x00" +
+		"MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x03\x00\x00"
 	turned := read(t, slices.Insert(asJPEG(grey), 2, []byte(halfTurn)...))
 	if d := compare(t, turned, upright).Distance.Value; d > 0.05 {
 		t.Errorf("distance %.3f", d)
@@ -146,7 +148,8 @@ func TestAnISORecordKeepsItsGoodEyes(t *testing.T) {
 	good, blank := drawneye.Capture(3, 1).Draw(), asPNG(image.NewGray(image.Rect(0, 0, 99, 99)))
 	foreign := []byte("\xff\x4f\xff\x51 a JPEG 2000 code stream")
 	var warnings []string
-	records, err := iris.Read(bytes.NewReader(isorecord.Header{}.Of2011(blank, asPNG(good), foreign, blank)), iris.Options{
+	file := isorecord.Header{}.Of2011(blank, asPNG(good), foreign, blank)
+	records, err := iris.Read(bytes.NewReader(file), iris.Options{
 		Warn: func(message string) { warnings = append(warnings, message) },
 		Convert: func(file []byte) ([]byte, error) {
 			if !bytes.Equal(file, foreign) {

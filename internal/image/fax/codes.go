@@ -72,5 +72,6 @@ type tables struct {
 }
 
 var codeTables = sync.OnceValue(func() tables {
-	return tables{[2]*table{newTable(whiteWords + sharedWords), newTable(blackWords + sharedWords)}, newTable(modeWords)}
+	white, black := newTable(whiteWords+sharedWords), newTable(blackWords+sharedWords)
+	return tables{[2]*table{white, black}, newTable(modeWords)}
 })

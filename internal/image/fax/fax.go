@@ -34,7 +34,8 @@ func Decode(dst, src []byte, width int, coding Coding) error {
 	d := decoder{tables: codeTables(), src: src, width: width}
 	clear(dst)
 	for stride := (width + 7) / 8; len(dst) >= stride; dst = dst[stride:] {
-		d.above, d.changes = append(d.changes, width, width, width), d.above[:0]
+		d.above, d.changes = d.changes, d.above[:0]
+		d.above = append(d.above, width, width, width)
 		err := d.line(coding)
 		if d.at > 8*len(src) {
 			return io.ErrUnexpectedEOF

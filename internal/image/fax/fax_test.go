@@ -26,7 +26,8 @@ var twoLines = map[Coding]string{
 func TestEachCoding(t *testing.T) {
 	for coding, digits := range twoLines {
 		got := make([]byte, 2)
-		if err := Decode(got, pack(digits), 8, coding); err != nil || !bytes.Equal(got, []byte{0b00111000, 0b00011000}) {
+		err := Decode(got, pack(digits), 8, coding)
+		if err != nil || !bytes.Equal(got, []byte{0b00111000, 0b00011000}) {
 			t.Errorf("coding %d: %08b, %v", coding, got, err)
 		}
 		if Decode(make([]byte, 3), pack(digits), 8, coding) == nil {

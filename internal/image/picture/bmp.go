@@ -45,7 +45,9 @@ func parseBMP(start []byte) (h bmpHeader, err error) {
 	u16 := func(at int) int { return int(binary.LittleEndian.Uint16(b[at:])) }
 	u32 := func(at int) uint32 { return binary.LittleEndian.Uint32(b[at:]) }
 	infoLength, entryLength := int(b[14]), 4
-	h = bmpHeader{width: int(int32(u32(18))), height: int(int32(u32(22))), depth: u16(28), storage: u32(30), size: int64(u32(34))}
+	h = bmpHeader{
+		width: int(int32(u32(18))), height: int(int32(u32(22))), depth: u16(28), storage: u32(30), size: int64(u32(34)),
+	}
 	if infoLength == bmpCoreHeader {
 		h, entryLength = bmpHeader{width: u16(18), height: u16(20), depth: u16(24)}, 3
 	}
@@ -150,7 +152,8 @@ func (h *bmpHeader) decodeColours(data []byte, bounds image.Rectangle) image.Ima
 			for j, b := range in[size*x:][:size] {
 				v |= uint32(b) << (8 * j)
 			}
-			p[0], p[1], p[2], p[3] = masked(v, h.masks[0]), masked(v, h.masks[1]), masked(v, h.masks[2]), masked(v, h.masks[3])
+			p[0], p[1] = masked(v, h.masks[0]), masked(v, h.masks[1])
+			p[2], p[3] = masked(v, h.masks[2]), masked(v, h.masks[3])
 			anyAlpha = anyAlpha || p[3] != 0
 		}
 	}

@@ -46,7 +46,8 @@ const (
 	ffmpegHint = "convert it with ffmpeg: add --convert 'ffmpeg -nostdin -v error -i {} -f image2pipe -c:v png -'"
 	rawHint    = "develop it with dcraw: add --convert 'dcraw -c -w {}'"
 	// djxl goes by the extension of its output.
-	jxlHint   = `convert it with libjxl: add --convert 'd=$(mktemp -d); djxl {} "$d/a.png" && cat "$d/a.png"; rm -r "$d"'`
+	jxlHint = `convert it with libjxl: add --convert 'd=$(mktemp -d); djxl {} "$d/a.png" ` +
+		`&& cat "$d/a.png"; rm -r "$d"'`
 	videoHint = "ffmpeg -v error -i FILE -vf fps=1 -f image2pipe -c:v ppm - | imgfeat --features local --merge"
 )
 
@@ -88,8 +89,10 @@ var formats = []format{
 // others are what people take for images.
 var others = []format{
 	{name: "a PDF document", matches: starts("%PDF-"),
-		hint: "take its images out with Poppler: pdfimages -png FILE out; or draw its pages: add --convert 'pdftoppm {}'"},
-	{name: "sound", matches: starts("ID3", "fLaC", "RIFF????WAVE", "????ftypM4A "), hint: "see the audio recipe in man imgfeat"},
+		hint: "take its images out with Poppler: pdfimages -png FILE out; " +
+			"or draw its pages: add --convert 'pdftoppm {}'"},
+	{name: "sound", matches: starts("ID3", "fLaC", "RIFF????WAVE", "????ftypM4A "),
+		hint: "see the audio recipe in man imgfeat"},
 	{name: "a video", hint: videoHint,
 		matches: starts("????ftyp", "\x1a\x45\xdf\xa3", "RIFF????AVI ", "FLV\x01", "\x00\x00\x01\xba", "YUV4MPEG2")},
 	{name: "a compressed file or an archive", hint: "unpack it first",

@@ -14,9 +14,12 @@ func TestLimitsOfEachKind(t *testing.T) {
 	}{
 		"GOMEMLIMIT": {nil, 1 << 30},
 		"ulimit -v": {map[string]string{
-			"proc/self/limits": "Max data size  unlimited  unlimited  bytes\nMax address space  2400000000  unlimited  bytes\n",
+			"proc/self/limits": "Max data size  unlimited  unlimited  bytes\n" +
+				"Max address space  2400000000  unlimited  bytes\n",
 		}, unlimited},
-		"ulimit -d": {map[string]string{"proc/self/limits": "Max data size  1100000000  unlimited  bytes\n"}, unlimited},
+		"ulimit -d": {map[string]string{
+			"proc/self/limits": "Max data size  1100000000  unlimited  bytes\n",
+		}, unlimited},
 		"cgroup leaves": {map[string]string{ // of version 2, where the limit is on a group above
 			"proc/self/cgroup":              "0::/a/b\n",
 			"sys/fs/cgroup/a/b/memory.max":  "max\n",

@@ -57,7 +57,8 @@ func (s *stream) only() (*Picture, error) {
 		return nil, err
 	}
 	if s.advance() {
-		return nil, fault.WithHint(errors.New("it holds several images, one after another"), "give each image as a file of its own")
+		return nil, fault.WithHint(errors.New("it holds several images, one after another"),
+			"give each image as a file of its own")
 	}
 	if s.failure != nil {
 		return nil, s.failure

@@ -138,7 +138,8 @@ func TestAValidFileIsNeverCalledDamaged(t *testing.T) {
 		cjpeg + "-sample 3x1":              "subsampling",
 	} {
 		_, err := Decode(bytes.NewReader(written(t, scene.Draw(2, 48, 32), command)), DefaultMaxPixels)
-		if !fault.IsUnsupported(err) || !strings.Contains(err.Error(), want) || !strings.Contains(fault.Hint(err), "--convert '") {
+		if !fault.IsUnsupported(err) || !strings.Contains(err.Error(), want) ||
+			!strings.Contains(fault.Hint(err), "--convert '") {
 			t.Errorf("%s: %v; %s", command, err, fault.Hint(err))
 		}
 	}

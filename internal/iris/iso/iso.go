@@ -62,7 +62,8 @@ func (p *parser) fail(err error) {
 }
 
 func (p *parser) unsupported(what string) {
-	p.fail(fault.Unsupported(fmt.Errorf("it is a kind of ISO/IEC 19794-6 record that is not read (unsupported: %s)", what)))
+	err := fmt.Errorf("it is a kind of ISO/IEC 19794-6 record that is not read (unsupported: %s)", what)
+	p.fail(fault.Unsupported(err))
 }
 
 func (p *parser) take(n int) (field []byte) {

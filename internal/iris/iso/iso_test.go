@@ -38,7 +38,8 @@ func TestEveryImageIsFound(t *testing.T) {
 	a, b, c := []byte("first"), []byte("second"), []byte("third")
 	want := []iso.Image{{File: a, UpsideDown: true}, {File: b, UpsideDown: true}, {File: c, UpsideDown: true}}
 	for _, data := range layouts(isorecord.Header{Format: 14, Properties: isorecord.UpsideDown}, a, b, c) {
-		if got, err := iso.Images(slices.Concat(data, data, []byte{0})); !reflect.DeepEqual(got, slices.Concat(want, want)) {
+		got, err := iso.Images(slices.Concat(data, data, []byte{0}))
+		if !reflect.DeepEqual(got, slices.Concat(want, want)) {
 			t.Errorf("%s: %v, %v", data[4:7], got, err)
 		}
 		for n := 4; n < len(data); n++ {
@@ -79,7 +80,8 @@ func TestKindsThatAreNotRead(t *testing.T) {
 }
 
 func FuzzImages(f *testing.F) {
-	for _, data := range layouts(isorecord.Header{Format: isorecord.RawGrey, Width: 1, Height: 2}, []byte("ab"), []byte("cd")) {
+	raw := isorecord.Header{Format: isorecord.RawGrey, Width: 1, Height: 2}
+	for _, data := range layouts(raw, []byte("ab"), []byte("cd")) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

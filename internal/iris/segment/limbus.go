@@ -120,9 +120,11 @@ func (f *fan) limbus(p pupil, least, most float64) (limbus Contour, clarity floa
 					offsetCost*(dx*dx+2*dy*dy) - narrowCost*max(narrow-i, 0) - wideCost*max(i-wide, 0)
 				if score > best && r >= least && r <= most && i >= fanFirst+max(abs(dx), abs(dy))/2 {
 					unit := r * (fanGrowth - 1)
-					best, limbus = score, Contour{X: p.X + float64(float64(dx)*unit), Y: p.Y + float64(float64(dy)*unit), R: r}
+					best = score
+					limbus = Contour{X: p.X + float64(float64(dx)*unit), Y: p.Y + float64(float64(dy)*unit), R: r}
 					// What is granted beyond the frame only helps an edge that is seen.
-					if clarity = 0; max(left, right) > unseenEdge*fanWeightSum*3/2 {
+					clarity = 0
+					if max(left, right) > unseenEdge*fanWeightSum*3/2 {
 						clarity = float64(score) / 1000
 					}
 				}

@@ -37,7 +37,8 @@ const (
 
 // The reasons why Find refuses an image.
 var (
-	ErrNoEye   = errors.New("no open eye found: there is no round, dark pupil, so the eye is closed or not in the picture")
+	ErrNoEye = errors.New("no open eye found: there is no round, dark pupil, " +
+		"so the eye is closed or not in the picture")
 	ErrNoIris  = errors.New("no eye found: there is a round, dark spot, but no iris round it")
 	ErrNoEdge  = errors.New("the edge of the iris is too faint to be told from the corners of the eye")
 	ErrTooTiny = errors.New("the iris is too small")

@@ -48,7 +48,8 @@ func TestFindsKnownCircles(t *testing.T) {
 			}
 		},
 		"lamps on the pupil's edge": func(e *drawneye.Eye) {
-			e.Glints = []drawneye.Circle{{X: e.Pupil.X - e.Pupil.R, Y: e.Pupil.Y, R: 9}, {X: e.Pupil.X + 0.8*e.Pupil.R, Y: e.Pupil.Y, R: 9}}
+			e.Glints = []drawneye.Circle{{X: e.Pupil.X - e.Pupil.R, Y: e.Pupil.Y, R: 9},
+				{X: e.Pupil.X + 0.8*e.Pupil.R, Y: e.Pupil.Y, R: 9}}
 		},
 		"glare from glasses": func(e *drawneye.Eye) {
 			e.Glints = append(e.Glints, drawneye.Circle{X: e.Limbus.X + 85, Y: e.Limbus.Y + 10, R: 26})
@@ -80,7 +81,8 @@ func TestTheCornersAreNotTakenForTheLimbus(t *testing.T) {
 			switch {
 			case err != nil:
 			case math.Abs(got.Limbus.R/eye.Limbus.R-1) > 0.06:
-				t.Errorf("sclera %v, person %d: the radius is %.0f, want %.0f", sclera, person, got.Limbus.R, eye.Limbus.R)
+				t.Errorf("sclera %v, person %d: the radius is %.0f, want %.0f", sclera, person, got.Limbus.R,
+					eye.Limbus.R)
 			default:
 				found++
 			}
@@ -204,7 +206,8 @@ func TestEyeLeavingTheFrame(t *testing.T) {
 				continue
 			}
 			accepted++
-			if miss := math.Hypot(found.Pupil.X+float64(left)-eye.Pupil.X, found.Pupil.Y+float64(top)-eye.Pupil.Y); miss > 6 {
+			if miss := math.Hypot(found.Pupil.X+float64(left)-eye.Pupil.X,
+				found.Pupil.Y+float64(top)-eye.Pupil.Y); miss > 6 {
 				t.Errorf("frame at (%d, %d): the pupil is %.0f pixels out", left, top, miss)
 			}
 		}
