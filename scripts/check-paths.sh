@@ -24,10 +24,10 @@ check() {
 	tested="$tested $1"
 }
 
-# users lists the arithmetic, and the packages under pkg/ that are built on it.
+# users lists the arithmetic, and the packages under pkg/ that call it.
 users() {
 	echo ./internal/crypto/...
-	go list -f '{{.ImportPath}} {{.Deps}}' ./pkg/... | awk '/internal\/crypto\/ristretto/ { print $1 }'
+	go list -f '{{.ImportPath}} {{.Imports}}' ./pkg/... | awk '/internal\/crypto\/ristretto/ { print $1 }'
 }
 
 check avx512-ifma '' ''

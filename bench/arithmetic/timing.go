@@ -95,10 +95,13 @@ func timing() {
 		{"Scalar.Inverse", func() { in.keys[1] = in.keys[0].Inverse() }},
 	} {
 		measure.AtMost(subject.name, in.compare(subject.call), leakT, "")
-		measure.AtLeast("  with one more addition if one secret bit is set", in.compare(func() {
+		measure.AtLeast("  with a planted branch", in.compare(func() {
 			subject.call()
-			if in.secret[0][1]&1 == 1 {
-				spare.Add(public, public)
+			// This is the leak of double-and-add, on only one byte of the secret.
+			for bit := range 8 {
+				if in.secret[0][1]>>bit&1 == 1 {
+					spare.Add(public, public)
+				}
 			}
 		}), leakT, "")
 	}
