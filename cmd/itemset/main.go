@@ -54,7 +54,8 @@ func flags() []cli.Flag {
 		&cli.BoolFlag{Name: "digits", Usage: "keep only the digits of each value, as for telephone numbers"},
 		&cli.BoolFlag{Name: "lines", Usage: "take each whole line as an item, though the file looks like a table"},
 		repeated{&cli.StringSliceFlag{Name: "null",
-			Usage: "count the value `TEXT`, such as NULL, as blank; may be repeated; '' says that there are no others"}},
+			Usage: "count the value `TEXT`, such as NULL, as blank; may be repeated; '' says that there are no " +
+				"others"}},
 		&cli.StringFlag{Name: "sheet", DefaultText: "the only one that fits",
 			Usage: "read the sheet `SHEET` of a workbook, by name or number"},
 		&cli.StringFlag{Name: "separator", DefaultText: "detected",

@@ -19,32 +19,44 @@ func main() {
 		Name:     "minhash",
 		Summary:  "shrink sets to sketches, which are quicker to compare",
 		Synopsis: []string{"[-k K] [--seed S] [--scheme SCHEME] [--bits B] [OPTION...] [FILE...]"},
-		About: `Reads sets and writes a sketch of each. Two sketches with the same K, seed and scheme give an estimate of
-their sets' Jaccard index, at a cost that no longer depends on the sets' sizes. A Bob who holds sets answers any sketch.`,
+		About: `Reads sets and writes a sketch of each. Two sketches with the same K, seed and scheme give an
+estimate of their sets' Jaccard index, at a cost that no longer depends on the sets' sizes. A Bob who holds sets answers
+any sketch.`,
 		Flags: append([]cli.Flag{
-			&cli.IntFlag{Name: "k", Value: 100, Action: tool.Between("k", 1, record.MaxLength), Usage: "keep `K` values; the estimate's standard error is at most 0.5/√K"},
+			&cli.IntFlag{Name: "k", Value: 100, Action: tool.Between("k", 1, record.MaxLength),
+				Usage: "keep `K` values; the estimate's standard error is at most 0.5/√K"},
 			&cli.Uint64Flag{Name: "seed", DefaultText: "zero", Usage: "choose the hash functions by the number `S`"},
-			tool.OneOf(&cli.StringFlag{Name: "scheme", Value: "multi", Usage: "how to draw the values: `SCHEME` is multi, fast or bottom"}, "multi", "fast", "bottom"),
-			&cli.IntFlag{Name: "bits", Action: tool.Between("bits", 1, 8), Usage: "keep `B` bits of each value, from 1 to 8; with 4, a private search of a large collection costs far less"},
+			tool.OneOf(&cli.StringFlag{Name: "scheme", Value: "multi",
+				Usage: "how to draw the values: `SCHEME` is multi, fast or bottom"}, "multi", "fast", "bottom"),
+			&cli.IntFlag{Name: "bits", Action: tool.Between("bits", 1, 8),
+				Usage: "keep `B` bits of each value, from 1 to 8; with 4, a private search of a large " +
+					"collection costs far less"},
 		}, recordio.Flags()...),
-		Sections: []tool.Section{{Title: "Schemes", Text: "`multi`" + ` hashes each item K times. It is the default, and quick enough for documents.
-
-` + "`fast`" + ` hashes each item once, and suits genomes and large K. Its estimate is as good or better, so on sets not much
-larger than K its interval is wider than it need be.
-
-` + "`bottom`" + ` keeps the K least values of one hash, and is exact while two sets together have fewer than K items. Scoring it
-needs the values themselves, so only ` + "`jaccard`" + ` takes it, and it has no b-bit form.`}, {Title: "B-bit sketches", Text: `
-With ` + "`--bits`" + ` a sketch is a vector, which the two roles compare by a protocol that does no public-key work for each of
-Bob's records. It moves K × (2^B - 1) bytes a record, twice that if K is above 255. Four bits lose little accuracy,
-except near an index of zero. The input may also be sketches, whose K, seed and scheme are then kept.`}},
+		Sections: []tool.Section{{Title: "Schemes", Text: schemes}, {Title: "B-bit sketches", Text: bBit}},
 		Examples: []tool.Example{
-			{Purpose: "Estimate privately how alike a document and Bob's are", Command: "trigram doc.txt | minhash -k 100 | psica-alice host:7000"},
-			{Purpose: "Search a large collection", Command: "trigram --words doc.pdf | minhash --bits 4 | psica-alice host:7000"},
-			{Purpose: "Sketch a genome", Command: "trigram --dna ecoli.fna.gz | minhash -k 1000 --scheme fast -o ecoli.mp"},
+			{Purpose: "Estimate privately how alike a document and Bob's are",
+				Command: "trigram doc.txt | minhash -k 100 | psica-alice host:7000"},
+			{Purpose: "Search a large collection",
+				Command: "trigram --words doc.pdf | minhash --bits 4 | psica-alice host:7000"},
+			{Purpose: "Sketch a genome",
+				Command: "trigram --dna ecoli.fna.gz | minhash -k 1000 --scheme fast -o ecoli.mp"},
 		},
 		Run: run,
 	}.Main()
 }
+
+const schemes = "`multi`" + ` hashes each item K times. It is the default, and quick enough for documents.
+
+` + "`fast`" + ` hashes each item once, and suits genomes and large K. Its estimate is as good or better, so on sets not
+much larger than K its interval is wider than it need be.
+
+` + "`bottom`" + ` keeps the K least values of one hash, and is exact while two sets together have fewer than K items.
+Scoring it needs the values themselves, so only ` + "`jaccard`" + ` takes it, and it has no b-bit form.`
+
+const bBit = `
+With ` + "`--bits`" + ` a sketch is a vector, which the two roles compare by a protocol that does no public-key work for
+each of Bob's records. It moves K × (2^B - 1) bytes a record, twice that if K is above 255. Four bits lose little
+accuracy, except near an index of zero. The input may also be sketches, whose K, seed and scheme are then kept.`
 
 // A step is a record on its way through the tool, or why there is none.
 type step struct {
@@ -85,7 +97,8 @@ func sketch(c *cli.Context, in step) step {
 		return in
 	}
 	from := in.record.Form()
-	p := minhash.Params{Scheme: record.Scheme(c.String("scheme")), K: c.Int("k"), Seed: c.Uint64("seed"), Bits: c.Int("bits")}
+	p := minhash.Params{Scheme: record.Scheme(c.String("scheme")),
+		K: c.Int("k"), Seed: c.Uint64("seed"), Bits: c.Int("bits")}
 	if from.Kind == record.KindSketch && p.Bits > 0 {
 		if !c.IsSet("k") {
 			p.K = from.Length
@@ -99,7 +112,8 @@ func sketch(c *cli.Context, in step) step {
 	}
 	r, err := minhash.Derive(c.Context, in.record, p.Form(from.Recipe))
 	if err != nil {
-		err = fault.WithHint(fmt.Errorf("%s: %w", in.record.Name, err), "give minhash sets; sketches and vectors go straight to jaccard or psica-alice")
+		err = fault.WithHint(fmt.Errorf("%s: %w", in.record.Name, err),
+			"give minhash sets; sketches and vectors go straight to jaccard or psica-alice")
 	}
 	return step{r, err}
 }

@@ -11,7 +11,8 @@ import (
 // The same record as: itemset --column email customers.csv
 func ExampleRead() {
 	file := strings.NewReader("Name;Email\nAnn;Ann@Example.org\nBo;bo@example.org\n")
-	r, err := itemset.Read(file, itemset.Options{Columns: []string{"email"}, Warn: func(doubt string) { log.Print(doubt) }})
+	r, err := itemset.Read(file,
+		itemset.Options{Columns: []string{"email"}, Warn: func(doubt string) { log.Print(doubt) }})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -111,7 +111,8 @@ func (o Options) forTable() (t table.Options, err error) {
 	switch {
 	case !slices.Contains([]Mode{Fold, Exact, Digits}, o.Mode):
 		return t, fmt.Errorf("the mode %q is not fold, exact or digits", o.Mode)
-	case !slices.Contains([]table.Quote{table.GuessQuote, table.DoubleQuote, table.SingleQuote, table.NoQuote}, t.Quote):
+	case !slices.Contains([]table.Quote{table.GuessQuote,
+		table.DoubleQuote, table.SingleQuote, table.NoQuote}, t.Quote):
 		return t, fmt.Errorf("the quote %q is not double, single or none", o.Quote)
 	case !table.IsSeparator(o.Separator) && o.Separator != 0:
 		return t, fmt.Errorf("%q cannot be a separator", o.Separator)

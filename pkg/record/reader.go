@@ -79,7 +79,8 @@ func (r *Reader) readMap() (Record, error) {
 	err := r.eachKey(func(key string) error { return r.readField(&f, key) })
 	switch {
 	case f.version > version:
-		return Record{}, fmt.Errorf("it is in format version %d, and this release reads only version %d", f.version, version)
+		return Record{},
+			fmt.Errorf("it is in format version %d, and this release reads only version %d", f.version, version)
 	case err != nil:
 		return Record{}, err
 	case f.version == 0:
@@ -207,7 +208,8 @@ func (r *Reader) readItems() (*Set, error) {
 			return nil, err
 		}
 		// The count is a claim, which may only hold growth back.
-		if s := &items.items; s.ends == nil && len(item) == s.width && s.width < 1<<8 && len(s.data)+len(item)+8 > cap(s.data) {
+		if s := &items.items; s.ends == nil &&
+			len(item) == s.width && s.width < 1<<8 && len(s.data)+len(item)+8 > cap(s.data) {
 			s.data = grown(s.data, len(item)+8, min(n, math.MaxInt>>8)*s.width)
 		}
 		items.Add(item)

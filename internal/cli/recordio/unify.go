@@ -56,9 +56,11 @@ func checkKeys(collections [][]record.Record) error {
 			case columns == 0:
 				name, columns = r.Name, n
 			case n != 0 && n != columns:
-				return fault.WithHint(fmt.Errorf("%s and %s cannot be compared: one has a key of %s, and the other of %s",
+				return fault.WithHint(fmt.Errorf("%s and %s cannot be compared: one has a key of %s, and the "+
+					"other of %s",
 					name, r.Name, countColumns(columns), countColumns(n)),
-					"give itemset the same number of --column options for both, in the same order; a list is one column")
+					"give itemset the same number of --column options for both, in the same order; a list is "+
+						"one column")
 			}
 		}
 	}

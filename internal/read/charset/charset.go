@@ -112,7 +112,8 @@ func controls(text []byte) (n int) {
 
 // switchTo decodes the rest of the input from e.
 func (t *Reader) switchTo(e Encoding) {
-	if t.current, t.decided = e, true; e != utf8Encoding {
+	t.current, t.decided = e, true
+	if e != utf8Encoding {
 		t.in = bufio.NewReaderSize(transform.NewReader(t.in, e.codec.NewDecoder()), window)
 	}
 }
@@ -171,13 +172,15 @@ func (t *Reader) fill() error {
 }
 
 func (t *Reader) pass(text []byte) {
-	if t.line += bytes.Count(text, []byte{'\n'}); t.line == 0 {
+	t.line += bytes.Count(text, []byte{'\n'})
+	if t.line == 0 {
 		t.returns += bytes.Count(text, []byte{'\r'})
 	}
 }
 
 func (t *Reader) lineAt(text []byte, at int) int {
-	if t.pass(text[:at]); t.line == 0 {
+	t.pass(text[:at])
+	if t.line == 0 {
 		return t.returns + 1
 	}
 	return t.line + 1
@@ -225,11 +228,13 @@ func firstInvalid(text []byte) int {
 func (t *Reader) invalid(line int) error {
 	switch {
 	case t.Encoding.name != "":
-		return fault.WithHint(fmt.Errorf("line %d is not valid %s", line, t.current), "leave out --encoding, or name another")
+		return fault.WithHint(fmt.Errorf("line %d is not valid %s", line, t.current),
+			"leave out --encoding, or name another")
 	case t.current == utf8Encoding:
 		return mixed(line)
 	}
-	return fault.WithHint(fmt.Errorf("the text starts as %s, but line %d is not valid in that encoding: it is damaged, cut off or in another", t.current, line),
+	return fault.WithHint(fmt.Errorf("the text starts as %s, but line %d is not valid in that encoding: it is "+
+		"damaged, cut off or in another", t.current, line),
 		"if you know the encoding, name it: --encoding NAME")
 }
 
@@ -239,7 +244,8 @@ func holdsNUL(line int) error {
 }
 
 func mixed(line int) error {
-	return fault.WithHint(fmt.Errorf("it is UTF-8 in part, but line %d is not: it mixes encodings, or is damaged or cut off", line),
+	return fault.WithHint(fmt.Errorf("it is UTF-8 in part, but line %d is not: it mixes encodings, or is "+
+		"damaged or cut off", line),
 		"mend that line, or drop the stray bytes: iconv -c -f UTF-8 -t UTF-8 FILE")
 }
 
@@ -290,7 +296,8 @@ func partlyUTF8(sample []byte, e Encoding) bool {
 	var good, bad int
 	for text := sample; len(text) > 0; {
 		r, size := utf8.DecodeRune(text)
-		if text = text[size:]; size > 1 {
+		text = text[size:]
+		if size > 1 {
 			good++
 		} else if r == utf8.RuneError {
 			bad++
@@ -325,7 +332,8 @@ func (w *watcher) Read(p []byte) (int, error) {
 	n, err := w.Reader.Read(p)
 	for i := 0; i < n && w.warn != nil; i++ {
 		if doubt := w.guess.doubts[p[i]]; doubt != "" {
-			w.warn(fmt.Sprintf("unsure of the encoding: read as %s, though %s; --encoding settles it", w.guess.best, doubt))
+			w.warn(fmt.Sprintf("unsure of the encoding: read as %s, though %s; --encoding settles it", w.guess.best,
+				doubt))
 			w.warn = nil
 		}
 	}

@@ -122,10 +122,12 @@ func TestDoubt(t *testing.T) {
 		{`<meta http-equiv="Content-Type" content="text/html; charset=windows-1250">Pe` + "\xf1a", "", "Peńa", ""},
 		{`<?xml version="1.0" encoding="ISO-8859-2"?><a>Pe` + "\xf1a", "", "Peńa", ""},
 		{"<meta charset=windows-1251>" + french, "", french, ""},
-		{"<meta charset=iso-8859-1>" + fixture.Encode(charmap.Windows1251, russian+" Потом вернулись домой."), "", "домой.", "says that it is"},
+		{"<meta charset=iso-8859-1>" +
+			fixture.Encode(charmap.Windows1251, russian+" Потом вернулись домой."), "", "домой.", "says that it is"},
 	} {
 		got, warning, err := read(c.data, c.name)
-		if err != nil || !strings.HasSuffix(got, c.end) || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
+		if err != nil || !strings.HasSuffix(got,
+			c.end) || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
 			t.Errorf("%.50q: ends %q; %q, %v", c.data, got[max(len(got)-20, 0):], warning, err)
 		}
 	}
@@ -150,7 +152,8 @@ func TestEnglishFromWordIsSilent(t *testing.T) {
 // However many names come first that two code pages read alike, the last are read right or doubted.
 func TestFewTellingWords(t *testing.T) {
 	for _, c := range [][2]string{
-		{"Géza Tóth", "Kőrösi Ernő"}, {"Jörg Müller", "Łukasz Wałęsa"}, {"Jörg Müller", "Jiří Dvořák"}, {"José García", "Győző"},
+		{"Géza Tóth",
+			"Kőrösi Ernő"}, {"Jörg Müller", "Łukasz Wałęsa"}, {"Jörg Müller", "Jiří Dvořák"}, {"José García", "Győző"},
 	} {
 		for _, n := range []int{5, 700, 90_000} {
 			var text strings.Builder

@@ -29,10 +29,12 @@ func latin(alphabets ...string) (languages []language) {
 var (
 	// French, German, Spanish, Portuguese, Italian, Catalan, Swedish and Finnish,
 	// Danish and Norwegian, Icelandic, Estonian, Dutch and Albanian, and a list of names.
-	western = latin("éèàêçôîâùûœïëæ", "üäöß", "óíáéñúü", "ãçáéíóêõúâàô", "àèùòéì", "óéàíèçòúïü", "äöåé", "åøæé", "ðáíóþæöúéý",
+	western = latin("éèàêçôîâùûœïëæ",
+		"üäöß", "óíáéñúü", "ãçáéíóêõúâàô", "àèùòéì", "óéàíèçòúïü", "äöåé", "åøæé", "ðáíóþæöúéý",
 		"äõüöšž", "ëçéïèö", "éüöáäíóñèçãøåúëßôæêïâàšžîòõ")
 	// Polish, Czech, Slovak, Hungarian, Croatian and Slovene, Romanian, and a list of names.
-	central = latin("łęążóśćńź", "íáěéřžýčšůúňťďó", "áíýčžéúšťľôňóäďĺŕ", "éáóöőíüúű", "čšžćđ", "ăţîşâ", "áéíłšóčřýžćěśńöąęüżőúů")
+	central = latin("łęążóśćńź",
+		"íáěéřžýčšůúňťďó", "áíýčžéúšťľôňóäďĺŕ", "éáóöőíüúű", "čšžćđ", "ăţîşâ", "áéíłšóčřýžćěśńöąęüżőúů")
 	turkish = latin("ıüşçğöâîû")
 	baltic  = latin("šėųžįąūčę", "āēīšūļņžķģč", "äõüöšž")
 	// Windows-1258 writes most tones as combining marks.
@@ -41,13 +43,15 @@ var (
 	// Russian, Ukrainian, Bulgarian, Serbian and Macedonian, Belarusian.
 	cyrillic = []language{
 		{letters: "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"}, {letters: "оаниівтерскдлумпязьбгчйхцжюїєшщфґ"},
-		{letters: "аеоинтрсвлкдпмзъяугбчцжщйфшхюь"}, {letters: "аиоенрстјвудкмплзгбчшцћњжхљфђџќѓѕ"}, {letters: "анірыеклтсдоувмпяцзўьбгчйшэхжюфё"},
+		{letters: "аеоинтрсвлкдпмзъяугбчцжщйфшхюь"},
+		{letters: "аиоенрстјвудкмплзгбчшцћњжхљфђџќѓѕ"}, {letters: "анірыеклтсдоувмпяцзўьбгчйшэхжюфё"},
 	}
 	greek  = []language{{letters: "αοτεινρσκπςημυλίόάέδγήωχύθφώβξζψϊΐϋΰ", final: "ς"}}
 	hebrew = []language{{letters: "יוהלמרתאבשנעםדקחכפסןגטצזךףץ", final: "םןךףץ"}}
 	// Arabic, then Persian and Urdu.
-	arabic = []language{{letters: "اليمونرتبةعدفهسقكأحجإشطصىخضزثذغئءظؤآًُِّ", final: "ةى"}, {letters: "ايردنهومتبسشلکكزفگعخجقپحآطصچےغضظذںہثژئھٹڈڑ"}}
-	thai   = []language{{letters: "านร่อกเง้มัยีลวดทิสตะปบคหแืไพขูจุใช็ำโ์ึผถซธศณษญภฐๆฟฉฝฤฎฏฮฑ๊๋ฒฯฬฆฌ"}}
+	arabic = []language{{letters: "اليمونرتبةعدفهسقكأحجإشطصىخضزثذغئءظؤآًُِّ",
+		final: "ةى"}, {letters: "ايردنهومتبسشلکكزفگعخجقپحآطصچےغضظذںہثژئھٹڈڑ"}}
+	thai = []language{{letters: "านร่อกเง้มัยีลวดทิสตะปบคหแืไพขูจุใช็ำโ์ึผถซธศณษญภฐๆฟฉฝฤฎฏฮฑ๊๋ฒฯฬฆฌ"}}
 )
 
 // A candidate is an encoding that a guess may choose.
@@ -86,9 +90,11 @@ type repertoire struct {
 
 var (
 	simplified = repertoire{standard: simplifiedchinese.GBK, from: 0xb0a1, to: 0xd7f9,
-		frequent: "的一是不了在人有我他这个们中来上大为和国地到以说时要就出会可也你对生能而子那得于着下自之年过发后作里用道行所然家种事成方多经么去法学如都同现当没动面起看定天分还进好小部其些主样理心本前开但因只从想实日文件名公司市王李张刘陈杨黄赵吴周明华北京海"}
+		frequent: "的一是不了在人有我他这个们中来上大为和国地到以说时要就出会可也你对生能而子那得于着下自之年过发后作里用道行所然家种事成方多经么去法学如都同现当没动面起看定天分还进好小部其些主样理心本前开" +
+			"但因只从想实日文件名公司市王李张刘陈杨黄赵吴周明华北京海"}
 	traditional = repertoire{standard: traditionalchinese.Big5, from: 0xa440, to: 0xc67e,
-		frequent: "的一是不了在人有我他這個們中來上大為和國地到以說時要就出會可也你對生能而子那得於著下自之年過發後作裡用道行所然家種事成方多經麼去法學如都同現當沒動面起看定天分還進好小部其些主樣理心本前開但因只從想實日文件名公司市王李張劉陳楊黃林吳周明華北台"}
+		frequent: "的一是不了在人有我他這個們中來上大為和國地到以說時要就出會可也你對生能而子那得於著下自之年過發後作裡用道行所然家種事成方多經麼去法學如都同現當沒動面起看定天分還進好小部其些主樣理心本前開" +
+			"但因只從想實日文件名公司市王李張劉陳楊黃林吳周明華北台"}
 	kanji = repertoire{standard: japanese.EUCJP, from: 0xb0a1, to: 0xcfd3, kana: true,
 		frequent: "日一人年大十二本中長出三時行見月分後前生五間上東四今金九入学高円子外八六下来気小七山話女北午百書先名川千水半男西電校語国会社者事自田藤佐木村井野京都市"}
 	hangul = repertoire{standard: korean.EUCKR, from: 0xb0a1, to: 0xc8fe,

@@ -86,7 +86,8 @@ func declaration(head []byte) Encoding {
 			continue
 		}
 		_, value, _ := strings.Cut(tag, key)
-		for label := range strings.FieldsFuncSeq(value, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`="';/?`, r) }) {
+		parts := func(r rune) bool { return r <= ' ' || strings.ContainsRune(`="';/?`, r) }
+		for label := range strings.FieldsFuncSeq(value, parts) {
 			if e, err := Lookup(label); err == nil && e.codec != nil && !e.wide() {
 				return e
 			}

@@ -13,8 +13,9 @@ import (
 // words for a missing value, which strangers share, and forms in which the other
 // party will not have the same id.
 type column struct {
-	values int
-	typed  int // of the first few values, those that start with a digit or have an @
+	values  int
+	watched int // those that were looked at: the first few, and any that stand out
+	typed   int // of the first few values, those that start with a digit or have an @
 
 	whole, fractions int // numbers with no fraction, and with one that is not zero
 	pointZero        tally
@@ -44,21 +45,38 @@ const (
 // Programs write the first of these for a missing value. The others are also words,
 // and count only where they recur, or stand among numbers or addresses.
 const (
-	sureNulls      = ` \N NULL N/A #N/A #NV <NA> NaN NaT (null) <null> <nil> [NULL] (blank) #REF! #VALUE! #NAME? #DIV/0! `
+	sureNulls = ` \N NULL N/A #N/A #NV <NA> NaN NaT (null) <null> <nil> [NULL] (blank)` +
+		` #REF! #VALUE! #NAME? #DIV/0! `
 	recurringNulls = " null none nan n/a undefined "
 	wordNulls      = recurringNulls + "na n.a. nil unknown missing empty - -- ? . "
 )
 
 func among(words, word string) bool { return strings.Contains(words, " "+word+" ") }
 
-// watch takes a value that is trimmed, and not blank.
+// startsOddly has the first bytes of the words for a missing value.
+var startsOddly = func() (set [256]bool) {
+	for _, c := range []byte(`nNuUmMeE\#<([-?.`) {
+		set[c] = true
+	}
+	return set
+}()
+
+// wants counts a value that is trimmed and not blank, and reports whether to watch it.
+// Nearly all of a long list is passed here at a glance.
+func (c *column) wants(value []byte) bool {
+	c.values++
+	n := len(value)
+	return c.values <= sampled || n <= maxNull && startsOddly[value[0]] || value[0] == '\'' ||
+		c.pointZero.count > 0 || n > 2 && value[n-1] == '0' && value[n-2] == '.'
+}
+
 func (c *column) watch(value []byte) {
 	first := value[0]
 	digit := first-'0' <= 9
-	if c.values < sampled && (digit || first == '+' || bytes.IndexByte(value, '@') > 0) {
+	if c.values <= sampled && (digit || first == '+' || bytes.IndexByte(value, '@') > 0) {
 		c.typed++
 	}
-	c.values++
+	c.watched++
 	switch {
 	case digit, first == '-' && len(value) > 1 && value[1]-'0' <= 9:
 		c.watchNumber(value)
@@ -89,8 +107,7 @@ func (c *column) watchNumber(value []byte) {
 }
 
 func (c *column) watchNull(value []byte) {
-	// Most short values are told from all the words by their first byte.
-	if strings.IndexByte(`nNuUmMeE\#<([-?.`, value[0]) < 0 || bytes.IndexByte(value, ' ') >= 0 {
+	if !startsOddly[value[0]] || bytes.IndexByte(value, ' ') >= 0 {
 		return
 	}
 	if !among(sureNulls, string(value)) && !among(wordNulls, strings.ToLower(string(value))) {
@@ -127,11 +144,13 @@ func (c *column) nullDoubt() string {
 // formDoubt returns a warning of the form that the values have, or "".
 func (c *column) formDoubt() string {
 	switch {
-	case c.pointZero.count > 0 && c.fractions == 0 && 2*(c.pointZero.count+c.whole) > c.values:
+	case c.pointZero.count > 0 && c.fractions == 0 && 2*(c.pointZero.count+c.whole) > c.watched:
 		return fmt.Sprintf("%.40q looks like a whole number written as a fraction, and will not match %.40q; "+
-			"export the column as whole numbers or as text", c.pointZero.first, c.pointZero.first[:strings.IndexAny(c.pointZero.first, ".,")])
+			"export the column as whole numbers or as text",
+			c.pointZero.first, c.pointZero.first[:strings.IndexAny(c.pointZero.first, ".,")])
 	case 2*c.quoted.count > c.values, c.quoted.count > 0 && strings.Contains(c.quoted.first, "@"):
-		return fmt.Sprintf("the single quotes of %.40q are kept as part of its item; --column with --quote single takes them off",
+		return fmt.Sprintf("the single quotes of %.40q are kept as part of its item; "+
+			"--column with --quote single takes them off",
 			c.quoted.first)
 	case c.guarded.count > 0:
 		return fmt.Sprintf("%.40q keeps the apostrophe that marks a number as text for a spreadsheet; "+

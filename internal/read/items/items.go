@@ -74,7 +74,9 @@ func (b *Builder) Add(values [][]byte) {
 		if len(trimmed) > 0 {
 			hadText, blank = true, blank && len(item) == start
 			b.checkNumber(trimmed)
-			b.columns[i].watch(trimmed)
+			if c := &b.columns[i]; c.wants(trimmed) {
+				c.watch(trimmed)
+			}
 		}
 	}
 	b.item = item

@@ -59,6 +59,10 @@ func TestDoubts(t *testing.T) {
 		{rows: "7|8|-", want: "-|7|8", warning: "missing value"},
 		{rows: "Ann|nan|nan", want: "ann|nan", warning: "--null nan"},
 		{rows: "some|none|null|unknown", want: "none|null|some|unknown"},
+		{rows: strings.Repeat("7|", 999) + "NULL", want: "7|null", warning: "missing value"},
+		{rows: strings.Repeat("7|", 999) + "8.0", want: "7|8.0", warning: "as a fraction"},
+		{rows: strings.Repeat("7|", 999) + "8.0|8.5", want: "7|8.0|8.5"},
+		{rows: strings.Repeat("7|", 999) + "'08", want: "'08|7", warning: "apostrophe"},
 		{rows: "FR|NA|NA", want: "fr|na"},
 		{items.Builder{Nulls: []string{"NULL"}}, "a~ NULL|NULL~NULL|Null~b", "a\x1f|null\x1fb", ""},
 		{items.Builder{Nulls: []string{"NULL"}}, "a|NULL|N/A", "a|n/a", "--null N/A"},
@@ -79,7 +83,8 @@ func TestDoubts(t *testing.T) {
 		}
 		r, err := b.Record()
 		got := string(bytes.Join(slices.Collect(r.Set.All()), []byte("|")))
-		if err != nil || got != c.want || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
+		if err != nil ||
+			got != c.want || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
 			t.Errorf("%q: got %q, %q, %v", c.rows, got, warning, err)
 		}
 	}

@@ -233,7 +233,8 @@ func (w *walker) tag(data []byte) (int, error) {
 		w.emit(Open)
 	}
 	if data[1] == '/' || data[n-1] == '/' {
-		if w.emit(Close); w.skipping == w.depth {
+		w.emit(Close)
+		if w.skipping == w.depth {
 			w.skipping = 0
 		}
 		w.depth--

@@ -58,7 +58,8 @@ func damaged(err error) error {
 }
 
 func unsupported(what string) error {
-	return fault.Unsupported(fault.WithHint(fmt.Errorf("it is a Parquet table with %s, which this tool does not read", what),
+	return fault.Unsupported(fault.WithHint(fmt.Errorf("it is a Parquet table with %s, which this tool does not "+
+		"read", what),
 		"have it read as CSV, such as with: --convert 'parquet-tools csv {}'"))
 }
 

@@ -52,22 +52,26 @@ type table struct {
 }
 
 func withFooter(body, footer []byte) []byte {
-	return slices.Concat([]byte(magic), body, footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte(magic))
+	return slices.Concat([]byte(magic),
+		body, footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte(magic))
 }
 
 func (c table) bytes(t testing.TB) []byte {
 	header := format.PageHeader{
 		CompressedPageSize: int32(len(c.page)), UncompressedPageSize: int32(len(c.page)),
-		DataPageHeader: thrift.New(format.DataPageHeader{NumValues: c.rows, Encoding: c.encoding, DefinitionLevelEncoding: format.RLE}),
+		DataPageHeader: thrift.New(format.DataPageHeader{NumValues: c.rows,
+			Encoding: c.encoding, DefinitionLevelEncoding: format.RLE}),
 	}
 	if c.edit != nil {
 		c.edit(&header)
 	}
-	column := format.SchemaElement{Name: "v", Type: thrift.New(c.kind), ConvertedType: c.converted, Scale: thrift.New[int32](2)}
+	column := format.SchemaElement{Name: "v",
+		Type: thrift.New(c.kind), ConvertedType: c.converted, Scale: thrift.New[int32](2)}
 	if c.optional {
 		column.RepetitionType = thrift.New(format.Optional)
 	}
-	chunk := format.ColumnMetaData{Type: c.kind, Codec: c.codec, NumValues: int64(c.rows), DataPageOffset: int64(len(magic))}
+	chunk := format.ColumnMetaData{Type: c.kind,
+		Codec: c.codec, NumValues: int64(c.rows), DataPageOffset: int64(len(magic))}
 	body, err := thrift.Marshal(new(thrift.CompactProtocol), &header)
 	if err != nil {
 		t.Fatal(err)
@@ -88,7 +92,8 @@ var tables = []struct {
 	table
 	want, message string
 }{
-	{table{kind: format.Int96, rows: 1, page: "\x00\xca\x9a\x3b\x00\x00\x00\x00\x8d\x3d\x25\x00"}, "1970-01-02 00:00:01", ""},
+	{table{kind: format.Int96,
+		rows: 1, page: "\x00\xca\x9a\x3b\x00\x00\x00\x00\x8d\x3d\x25\x00"}, "1970-01-02 00:00:01", ""},
 	{table{kind: format.Int32, converted: thrift.New(deprecated.Date), rows: 1, page: seven}, "1970-01-08", ""},
 	{table{kind: format.Int32, converted: thrift.New(deprecated.Decimal), rows: 1, page: seven}, "0.07", ""},
 	{table{kind: format.Int32, converted: thrift.New(deprecated.TimeMillis), rows: 1, page: seven}, "00:00:00.007", ""},
@@ -97,14 +102,17 @@ var tables = []struct {
 	{table{kind: format.Int32, optional: true, rows: 1, page: "\x00\x00\x00\x00" + seven}, "", "does not hold"},
 	{table{kind: format.Int32, encoding: format.RLEDictionary, rows: 1, page: "\x01\x02\x00"}, "", "does not hold"},
 	{table{kind: format.Int32, rows: 1, page: seven, edit: func(h *format.PageHeader) { h.CRC = 1 }}, "", "checksum"},
-	{table{kind: format.Int32, rows: 1, page: seven + seven, edit: func(h *format.PageHeader) { h.DataPageHeader.V.NumValues++ }},
+	{table{kind: format.Int32,
+		rows: 1, page: seven + seven, edit: func(h *format.PageHeader) { h.DataPageHeader.V.NumValues++ }},
 		"", "more values"},
 	{table{kind: format.Int32, codec: format.LZO, rows: 1, page: seven}, "", "--convert"},
 	// A few bytes that claim a billion nulls, a billion numbers, or a page of 2 GB.
-	{table{kind: format.Int32, optional: true, rows: 1 << 30, page: "\x06\x00\x00\x00\x80\x80\x80\x80\x08\x00"}, "", "--max-unpacked"},
+	{table{kind: format.Int32,
+		optional: true, rows: 1 << 30, page: "\x06\x00\x00\x00\x80\x80\x80\x80\x08\x00"}, "", "--max-unpacked"},
 	{table{kind: format.Int64, encoding: format.DeltaBinaryPacked, rows: 1 << 30,
 		page: "\x80\x80\x80\x80\x04\x01\x80\x80\x80\x80\x04\x00\x02\x00"}, "", "--max-unpacked"},
-	{table{kind: format.Int32, codec: format.Zstd, rows: 1, page: seven, edit: func(h *format.PageHeader) { h.UncompressedPageSize = 1<<31 - 1 }},
+	{table{kind: format.Int32, codec: format.Zstd,
+		rows: 1, page: seven, edit: func(h *format.PageHeader) { h.UncompressedPageSize = 1<<31 - 1 }},
 		"", "--max-unpacked"},
 }
 
@@ -172,7 +180,8 @@ func FuzzPage(f *testing.F) {
 	f.Add(uint8(format.ByteArray), uint8(format.DeltaByteArray), uint8(0), false,
 		"\x08\x01\x02\x00\x02\x00\x08\x01\x02\x04\x01\x00abc")
 	f.Fuzz(func(t *testing.T, kind, encoding, converted uint8, optional bool, page string) {
-		c := table{kind: format.Type(kind % 8), encoding: format.Encoding(encoding % 10), optional: optional, rows: 20, page: page}
+		c := table{kind: format.Type(kind % 8),
+			encoding: format.Encoding(encoding % 10), optional: optional, rows: 20, page: page}
 		c.converted = thrift.New(deprecated.ConvertedType(converted % 22))
 		if values, err := read(c.bytes(t)); err == nil && len(values) != int(c.rows) {
 			t.Errorf("got %d values", len(values))

@@ -23,7 +23,8 @@ const maxDigits = 1000
 
 func textOf(c Column) (toText, error) {
 	kind := c.element.Type.V
-	integer, array := kind == format.Int32 || kind == format.Int64, kind == format.ByteArray || kind == format.FixedLenByteArray
+	integer := kind == format.Int32 || kind == format.Int64
+	array := kind == format.ByteArray || kind == format.FixedLenByteArray
 	switch t := logicalType(c.element).(type) {
 	case nil, *format.NullType, *format.StringType, *format.EnumType, *format.JsonType:
 		return physicalText(kind), nil

@@ -14,7 +14,9 @@ const elementCost = 128
 
 // decodeStruct decodes what data starts with, and returns its length. The library
 // trusts the length of a list and recurses without bound, so the data is walked first.
-func decodeStruct[T format.FileMetaData | format.PageHeader](data []byte, into *T, spend func(int64) error) (int, error) {
+func decodeStruct[T format.FileMetaData | format.PageHeader](
+	data []byte, into *T, spend func(int64) error,
+) (int, error) {
 	w := walker{Reader: new(thrift.CompactProtocol).NewReaderFromBytes(data)}
 	if err := w.skip(thrift.STRUCT, 0); errors.Is(err, io.EOF) {
 		return 0, io.ErrUnexpectedEOF

@@ -51,7 +51,8 @@ func (p *parser) split(line []byte) (err error) {
 		line = bytes.Trim(line, " \t")
 	}
 	if len(line) > maxCells && bytes.Count(line, []byte{p.separator}) > maxCells {
-		return fmt.Errorf("line %d has over a million cells: it is not a table, or has lost its line ends", p.lines.number)
+		return fmt.Errorf("line %d has over a million cells: it is not a table, or has lost its line ends",
+			p.lines.number)
 	}
 	if bytes.IndexByte(line, p.quote) < 0 {
 		for more := true; more; {
@@ -81,7 +82,8 @@ func (p *parser) cut(line []byte) (cell, rest []byte, more bool) {
 	if at < 0 {
 		return line, nil, false
 	}
-	if rest = line[at+1:]; p.separator == ' ' {
+	rest = line[at+1:]
+	if p.separator == ' ' {
 		rest = bytes.TrimLeft(rest, " \t")
 	}
 	return line[:at], rest, true

@@ -81,7 +81,8 @@ func (d dialect) tabular() bool {
 	for i, r := range d.rows {
 		// Tabs around a value are only white space.
 		if len(r.cells) > 1 && (d.separator != '\t' || r.filled() > 1) {
-			if wide++; first < 0 {
+			wide++
+			if first < 0 {
 				first = i
 			}
 		}
@@ -90,10 +91,13 @@ func (d dialect) tabular() bool {
 		first == 0 && d.rows.judgeHeader(0, nil) == HasHeader
 }
 
+// isTight reports whether a cell follows its separator with no space between.
+func isTight(cell []byte) bool { return !bytes.HasPrefix(cell, []byte{' '}) }
+
 // isProse reports whether a space follows every comma, and there is no header.
 func (d dialect) isProse() bool {
 	for _, r := range d.rows {
-		if slices.ContainsFunc(r.cells[1:], func(cell []byte) bool { return !bytes.HasPrefix(cell, []byte{' '}) }) {
+		if slices.ContainsFunc(r.cells[1:], isTight) {
 			return false
 		}
 	}
@@ -160,7 +164,8 @@ func detectSeparator(head []byte, o Options, quote byte) dialect {
 	}
 	best := split[0]
 	if at := single.header(o); at >= 0 && bytes.IndexByte(single.rows[at].cells[0], best.separator) < 0 {
-		single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator settles it",
+		single.doubt = fmt.Sprintf("read as one column under line %d, though most lines hold %q; --separator "+
+			"settles it",
 			single.rows[at].number, best.separator)
 		return single
 	}
@@ -206,7 +211,8 @@ func (d dialect) header(o Options) int {
 // declaredSeparator reads the first line that Excel understands, as in sep=;
 func declaredSeparator(head []byte) (byte, bool) {
 	head = bytes.TrimPrefix(head, []byte{'"'})
-	if len(head) < 6 || !bytes.EqualFold(head[:4], []byte("sep=")) || head[4] >= 0x80 || head[4] == '\r' || head[4] == '\n' {
+	if len(head) < 6 ||
+		!bytes.EqualFold(head[:4], []byte("sep=")) || head[4] >= 0x80 || head[4] == '\r' || head[4] == '\n' {
 		return 0, false
 	}
 	rest := bytes.TrimLeft(head[5:], `" `+string(head[4]))

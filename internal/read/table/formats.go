@@ -35,7 +35,8 @@ func field(what, prefix string) string {
 func identifyRecords(head []byte) container.Format {
 	var lines []string
 	for line := range firstLines(head) {
-		if text := strings.ToLower(strings.TrimSpace(string(line))); text != "" && !strings.ContainsAny(text[:1], "#%") {
+		if text := strings.ToLower(strings.TrimSpace(string(line))); text != "" &&
+			!strings.ContainsAny(text[:1], "#%") {
 			lines = append(lines, text)
 		}
 	}
@@ -79,7 +80,8 @@ func (s sample) areFields() bool {
 			continue
 		}
 		name := bytes.TrimSpace(line[:end])
-		if !bytes.ContainsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !strings.ContainsRune(" _-", r) }) {
+		odd := func(r rune) bool { return !unicode.IsLetter(r) && !strings.ContainsRune(" _-", r) }
+		if !bytes.ContainsFunc(name, odd) {
 			fields, names[string(name)], usual = fields+1, true, usual || len(name) > 0 && isUsualName(name)
 		}
 	}

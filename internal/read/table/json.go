@@ -167,7 +167,8 @@ func (o *objects) pick(object []byte, line int) error {
 		value := o.lookUp(object, column)
 		if nested(value) {
 			return fault.WithHint(fmt.Errorf("on line %d, %q holds a list or an object, not a value", line, column),
-				"name a key within an object as OUTER.INNER, or flatten a list first, such as with: jq -r '.KEY[]' FILE")
+				"name a key within an object as OUTER.INNER, or flatten a list first, such as with: jq -r "+
+					"'.KEY[]' FILE")
 		}
 		o.found[i] = o.found[i] || value != nil
 		o.values[i] = jsonText(value)
@@ -188,7 +189,8 @@ func (o *objects) finish() error {
 	}
 	hint := "choose one of those; a nested key is OUTER.INNER"
 	if o.list != "" {
-		hint += fmt.Sprintf("; for the records under %q, pipe them in: jq --arg k %s '.[$k]' FILE", o.list, safetext.Quote(o.list))
+		hint += fmt.Sprintf("; for the records under %q, pipe them in: jq --arg k %s '.[$k]' FILE",
+			o.list, safetext.Quote(o.list))
 	}
 	return fault.WithHint(fmt.Errorf("it has no column %q; its keys are %s", o.columns[i], list(o.keys)), hint)
 }
@@ -206,7 +208,8 @@ func (o *objects) lookUp(object []byte, name string) (found []byte) {
 		if have == want {
 			return value
 		}
-		if rest, ok := strings.CutPrefix(want, have); ok && found == nil && value[0] == '{' && strings.HasPrefix(rest, ".") {
+		if rest,
+			ok := strings.CutPrefix(want, have); ok && found == nil && value[0] == '{' && strings.HasPrefix(rest, ".") {
 			found = o.lookUp(value, rest[1:])
 		}
 	}
@@ -216,7 +219,8 @@ func (o *objects) lookUp(object []byte, name string) (found []byte) {
 func (o *objects) label(key []byte) string {
 	known, ok := o.labels[string(key)]
 	if !ok {
-		if known = label(key); len(o.labels) < 1<<12 {
+		known = label(key)
+		if len(o.labels) < 1<<12 {
 			o.labels[string(key)] = known
 		}
 	}

@@ -193,7 +193,8 @@ func valueEnd(text []byte) int {
 }
 
 func notJSON(line int) error {
-	return fault.WithHint(fmt.Errorf("line %d is not a sound JSON record like the others: the file is damaged or cut off", line),
+	return fault.WithHint(fmt.Errorf("line %d is not a sound JSON record like the others: the file is damaged "+
+		"or cut off", line),
 		"mend it, or take each line as it stands with --lines")
 }
 

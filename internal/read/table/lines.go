@@ -53,7 +53,8 @@ func (l *lines) next() ([]byte, bool) {
 		if !l.in.Scan() {
 			return nil, false
 		}
-		if l.block = l.in.Bytes(); l.rare != nil {
+		l.block = l.in.Bytes()
+		if l.rare != nil {
 			l.block = bytes.ReplaceAll(l.block, l.rare, []byte{'\n'})
 		}
 		l.mixed = bytes.Count(l.block, []byte{'\r'}) != bytes.Count(l.block, []byte("\r\n"))

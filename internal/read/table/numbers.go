@@ -29,7 +29,8 @@ func plainNumber(text []byte) []byte {
 	if negative && whole+fraction != "" {
 		out = append(out, '-')
 	}
-	if out = append(out, whole...); whole == "" {
+	out = append(out, whole...)
+	if whole == "" {
 		out = append(out, '0')
 	}
 	if fraction != "" {
@@ -101,7 +102,8 @@ func parseSection(code string) (s style, rest string) {
 	for len(code) > 0 && code[0] != ';' {
 		c := code[0]
 		var literal string
-		switch code = code[1:]; c {
+		code = code[1:]
+		switch c {
 		case '"':
 			literal, code, _ = strings.Cut(code, `"`)
 		case '[':
@@ -202,7 +204,8 @@ func applyMask(mask string, digits []byte) (out []byte) {
 		case spare >= 0:
 			out, digits, spare = append(out, digits[:spare+1]...), digits[spare+1:], 0
 		default:
-			if spare++; c == maskZero {
+			spare++
+			if c == maskZero {
 				out = append(out, '0')
 			}
 		}

@@ -179,7 +179,8 @@ func (r *odsReader) startCell(t *office.Token) {
 		switch string(name) {
 		case "value-type": // LibreOffice gives a second, of its own, that can say "error"
 			c.failed = c.failed || string(value) == "error"
-			c.kind = cmp.Or(c.kind, known(value, "string", "float", "date", "time", "boolean", "currency", "percentage"))
+			c.kind = cmp.Or(c.kind,
+				known(value, "string", "float", "date", "time", "boolean", "currency", "percentage"))
 		case "value", "date-value", "time-value", "boolean-value", "string-value":
 			c.value = append(c.value[:0], value...)
 		case "error-value": // Gnumeric's

@@ -9,10 +9,12 @@ import (
 
 const someStyles = `<style:style style:name="gone"><style:table-properties table:display="false"/></style:style>
 <number:number-style style:name="N1"><number:number number:min-integer-digits="5"/></number:number-style>
-<number:number-style style:name="N2"><number:number number:min-integer-digits="1"/><style:map style:apply-style-name="N1"/></number:number-style>
+<number:number-style style:name="N2"><number:number number:min-integer-digits="1"/>
+<style:map style:apply-style-name="N1"/></number:number-style>
 <number:number-style style:name="N3"><number:text>0</number:text><number:number/></number:number-style>
 <number:time-style style:name="N4" number:truncate-on-overflow="false"/>
-<style:style style:name="zip" style:data-style-name="N2"/><style:style style:name="child" style:parent-style-name="zip"/>
+<style:style style:name="zip" style:data-style-name="N2"/>
+<style:style style:name="child" style:parent-style-name="zip"/>
 <style:style style:name="phone" style:data-style-name="N3"/><style:style style:name="span" style:data-style-name="N4"/>
 <style:style style:name="circle" style:parent-style-name="circle"/>`
 
@@ -24,10 +26,12 @@ func ods(styles string, sheets ...string) string {
 		if strings.HasPrefix(rows, "hidden") {
 			style = "gone"
 		}
-		body.WriteString(`<table:table table:name="` + string(rune('A'+i)) + `" table:style-name="` + style + `">` + rows + `</table:table>`)
+		body.WriteString(`<table:table table:name="` +
+			string(rune('A'+i)) + `" table:style-name="` + style + `">` + rows + `</table:table>`)
 	}
 	return fixture.Zip("mimetype", "application/vnd.oasis.opendocument.spreadsheet", "content.xml",
-		"<office:document-content><office:automatic-styles>"+styles+"</office:automatic-styles><office:body><office:spreadsheet>"+
+		"<office:document-content><office:automatic-styles>"+styles+"</office:automatic-styles>"+
+			"<office:body><office:spreadsheet>"+
 			body.String()+"</office:spreadsheet></office:body></office:document-content>")
 }
 
@@ -46,7 +50,8 @@ func typed(kind, attribute, value string) string {
 }
 
 var odsCells = []struct{ cell, value, message string }{
-	{cellOf("", `a<text:s text:c="2"/><text:span>b</text:span><text:tab/><text:a>c</text:a><text:line-break/>d`), "a  b\tc\nd", ""},
+	{cellOf("", `a<text:s text:c="2"/><text:span>b</text:span><text:tab/><text:a>c</text:a><text:line-break/>d`),
+		"a  b\tc\nd", ""},
 	{cellOf(typed("string", "string-value", "stored"), "shown"), "stored", ""},
 	{cellOf(typed("percentage", "value", "0.25"), "25%"), "0.25", ""},
 	{cellOf(typed("currency", "value", "1234"), "$1,234"), "1234", ""},
@@ -59,7 +64,8 @@ var odsCells = []struct{ cell, value, message string }{
 	{cellOf(typed("time", "time-value", "PT05H00M00S"), "5 AM"), "05:00:00", ""},
 	{cellOf(typed("time", "time-value", "PT05H00M00S")+`table:style-name="span"`, ""), "5:00:00", ""},
 	{cellOf(typed("time", "time-value", "P1DT12H"), ""), "36:00:00", ""},
-	{cellOf(`table:formula="of:=NA()" office:value-type="string" calcext:value-type="error"`, "#N/A"), "", "such as #N/A"},
+	{cellOf(`table:formula="of:=NA()" office:value-type="string" calcext:value-type="error"`,
+		"#N/A"), "", "such as #N/A"},
 	{`<table:table-cell table:formula="of:=1+1"/>`, "", "never saved"},
 	{`<table:table-cell><draw:frame><text:p>caption</text:p></draw:frame></table:table-cell>`, "", ""},
 	{cellOf(`table:number-columns-repeated="99999999999"`, "x"), "", "damaged"},
@@ -87,14 +93,18 @@ func TestODSSheets(t *testing.T) {
 		{ods("", one, two), by("v"), "", `have such a column: "A", "B"`},
 		{ods("", one, two), Options{Columns: []string{"v"}, Sheet: "b"}, "2", ""},
 		{ods("", wide+repeated(gap+cellOf("", "x")+rest)+repeated(rest)), by("v"), "x", ""},
-		{ods("", wide+repeated(rest)+odsRow(cellOf("", "Total"), gap[strings.Index(gap, "<table:cov"):], "<table:table-cell/>", cellOf("", "9"))),
+		{ods("", wide+repeated(rest)+odsRow(cellOf("", "Total"), gap[strings.Index(gap, "<table:cov"):],
+			"<table:table-cell/>", cellOf("", "9"))),
 			by("v"), "9", "row 1000002"},
-		{ods("", "<table:table-header-rows>"+odsRow(cellOf("", "v"))+"</table:table-header-rows><table:table-row-group>"+
-			strings.Repeat(odsRow(cellOf("", "1")), 300)+odsRow(cellOf("", "2"))+"</table:table-row-group>"),
+		{ods("",
+			"<table:table-header-rows>"+odsRow(cellOf("", "v"))+"</table:table-header-rows><table:table-row-group>"+
+				strings.Repeat(odsRow(cellOf("", "1")), 300)+odsRow(cellOf("", "2"))+"</table:table-row-group>"),
 			by("v"), strings.Repeat("1|", 300) + "2", ""},
-		{ods(someStyles, `<table:table-column table:default-cell-style-name="zip"/>`+odsColumn(cellOf(typed("float", "value", "7"), "00007"))),
+		{ods(someStyles, `<table:table-column table:default-cell-style-name="zip"/>`+odsColumn(cellOf(typed("float",
+			"value", "7"), "00007"))),
 			by("v"), "00007", ""},
-		{ods("", one+strings.Repeat(odsRow(cellOf(`table:number-columns-repeated="16000"`, "x")), 1000)), by("v"), "", "--max-unpacked"},
+		{ods("", one+strings.Repeat(odsRow(cellOf(`table:number-columns-repeated="16000"`, "x")), 1000)), by("v"),
+			"", "--max-unpacked"},
 	})
 }
 

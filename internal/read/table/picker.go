@@ -110,7 +110,8 @@ func (p *picker) findColumns() (top int, headed bool, err error) {
 	if len(names) > 0 {
 		if at := p.held.find(names); at >= 0 && !p.held.isData(at, top) {
 			if at > top+1 && p.held[at].filled() <= p.held[at-1].filled() && p.held[at].filled() > 1 {
-				p.Warn(fmt.Sprintf("%s %d is taken as the header, and the rows above it are left out", p.unit, p.held[at].number))
+				p.Warn(fmt.Sprintf("%s %d is taken as the header, and the rows above it are left out", p.unit,
+					p.held[at].number))
 			}
 			top = at
 		}
@@ -147,8 +148,9 @@ func (r row) locate(column string, width int) (at int, byName bool, err error) {
 	case 1:
 		return found[0], true, nil
 	default:
-		return 0, true, fault.WithHint(fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, column),
-			fmt.Sprintf("choose by number: --column %d", found[0]+1))
+		return 0,
+			true, fault.WithHint(fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, column),
+				fmt.Sprintf("choose by number: --column %d", found[0]+1))
 	}
 }
 
@@ -167,7 +169,8 @@ func (p *picker) placeHeader(top int) (start int, headed bool, err error) {
 	}
 	for _, r := range p.held[:top] {
 		if value := r.cell(p.columns[0]); header != HasHeader && !blank(value) {
-			p.Warn(fmt.Sprintf("%s %d, with %.60q, is taken as a title and left out; --no-header keeps every row", p.unit, r.number, value))
+			p.Warn(fmt.Sprintf("%s %d, with %.60q, is taken as a title and left out; --no-header keeps every row",
+				p.unit, r.number, value))
 			break
 		}
 	}
@@ -181,7 +184,8 @@ func (p *picker) unknown(column string, header row) error {
 	if p.delimited && len(header.cells) == 1 {
 		hint += "; if the line has several, name their separator with --separator"
 	}
-	return fault.WithHint(fmt.Errorf("it has no column %q; %s %d has %s", column, p.unit, header.number, list(header.texts())), hint)
+	return fault.WithHint(fmt.Errorf("it has no column %q; %s %d has %s", column, p.unit, header.number,
+		list(header.texts())), hint)
 }
 
 func (p *picker) pick(r row) error {
@@ -208,7 +212,8 @@ func (p *picker) pick(r row) error {
 	return nil
 }
 
-var totals = []string{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計"}
+var totals = []string{"total",
+	"totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計"}
 
 // checkTotal warns of a row, with some cells blank, that seems to sum up the others.
 func (p *picker) checkTotal(r row) {

@@ -58,7 +58,7 @@ func (d dialect) explains(mark byte, lists bool) bool {
 	for _, r := range d.rows {
 		for _, cell := range r.cells {
 			parts := bytes.Split(cell, []byte{mark})
-			prose := !slices.ContainsFunc(parts[1:], func(part []byte) bool { return !bytes.HasPrefix(part, []byte{' '}) })
+			prose := !slices.ContainsFunc(parts[1:], isTight)
 			alike := !slices.ContainsFunc(parts[1:], func(part []byte) bool {
 				return kindOf(part) != kindOf(parts[0]) && (kindOf(part).typed() || kindOf(parts[0]).typed())
 			})

@@ -65,7 +65,8 @@ func (r row) named(name string) (columns []int) {
 	want := label([]byte(name))
 	for i, cell := range r.cells {
 		if got := label(cell); got == want || i == 0 && strings.TrimLeft(got, "# ") == want {
-			if columns = append(columns, i); string(bytes.TrimSpace(cell)) == name {
+			columns = append(columns, i)
+			if string(bytes.TrimSpace(cell)) == name {
 				exact = append(exact, i)
 			}
 		}

@@ -17,7 +17,8 @@ func (p *picker) checkShape(r row, empty bool) error {
 			return err
 		}
 	case len(r.cells) == 1 && p.width > 1 && p.splitsOtherwise(r.cells[0]):
-		p.warnOnce("line %d has another separator than the lines before it, and is not split: were files joined?", r.number)
+		p.warnOnce("line %d has another separator than the lines before it, and is not split: were files joined?",
+			r.number)
 	case len(r.cells) < p.width && p.regular && !empty:
 		p.warnOnce("line %d has %d of the %d cells: it is read, but may be a note or a total, or cut off",
 			r.number, len(r.cells), p.width)
@@ -39,8 +40,10 @@ func (p *picker) splitsOtherwise(line []byte) bool {
 // be idle separators, or else an unquoted separator has pushed the cells along.
 func (p *picker) checkLong(r row) error {
 	tooMany := func(cells int) error {
-		return fault.WithHint(fmt.Errorf("line %d has %d cells, but the table has %d columns", r.number, cells, p.width),
-			"a cell that holds the separator must be in double quotes; if the separator is wrong, name it with --separator")
+		return fault.WithHint(fmt.Errorf("line %d has %d cells, but the table has %d columns", r.number, cells,
+			p.width),
+			"a cell that holds the separator must be in double quotes; if the separator is wrong, name it with "+
+				"--separator")
 	}
 	if r.reach() > p.width {
 		return tooMany(r.reach())

@@ -23,7 +23,8 @@ func TestRivalSeparators(t *testing.T) {
 		{"1|a@x|p;q\n2|b@x|r;s\n", by("2"), "a@x|b@x", ""},
 		{"1,5;2,5\n3,5;4,5\n", by("2"), "2,5|4,5", ""},
 		{"Oak, Mira;7\nVelden, Tom;8\n", by("2"), "7|8", ""},
-		{"ann,rome|a\nbo,oslo|b\n", Options{Columns: []string{"1"}, Header: NoHeader}, "ann,rome|bo,oslo", "may be ','"},
+		{"ann,rome|a\nbo,oslo|b\n",
+			Options{Columns: []string{"1"}, Header: NoHeader}, "ann,rome|bo,oslo", "may be ','"},
 	})
 }
 

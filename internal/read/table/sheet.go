@@ -117,7 +117,8 @@ func (r *sheetReader) startCell(t *office.Token) error {
 			column = 26*column + int(c-'a') + 1
 		}
 	}
-	if r.column = column - 1; column == 0 {
+	r.column = column - 1
+	if column == 0 {
 		r.column = len(r.row.cells)
 	}
 	if r.column >= maxColumns {

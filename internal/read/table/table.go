@@ -77,7 +77,8 @@ func Read(f *container.File, o Options, emit Emit) error {
 	case container.Unknown:
 		err := readText(f, o, emit)
 		if errors.Is(err, charset.ErrBinary) {
-			return fault.Unsupported(fault.WithHint(err, fault.Hint(err)+"; if a program can print it as CSV: --convert 'PROGRAM {}'"))
+			return fault.Unsupported(fault.WithHint(err,
+				fault.Hint(err)+"; if a program can print it as CSV: --convert 'PROGRAM {}'"))
 		}
 		return err
 	case container.Zip:

@@ -47,7 +47,8 @@ func (e example) check(t *testing.T) {
 	t.Helper()
 	rows, message := read(e.data, e.options)
 	if rows != e.rows || !strings.Contains(message, e.message) || (message == "") != (e.message == "") {
-		t.Errorf("%.70q with %q:\ngot  %.80q, %q\nwant %.80q, %q", e.data, e.options.Columns, rows, message, e.rows, e.message)
+		t.Errorf("%.70q with %q:\ngot  %.80q, %q\nwant %.80q, %q",
+			e.data, e.options.Columns, rows, message, e.rows, e.message)
 	}
 }
 
@@ -70,7 +71,8 @@ var saved = []string{
 	"name\temail\n\"Big\" Joe\ta@x\n5\" disk\tb@x\n",
 	"id,email\n1,=\"a@x\"\n2,\"=\"\"b@x\"\"\"\n",
 	"id,email\n1,a@x\n\ufeffid,email\n2,b@x\n",
-	`{"id":1,"Email":"a@x"}` + "\r\n\r\n" + `{"id":3,"email":null}` + "\n{}\n" + `{"x":{"email":[1,"}"]}, "em\u0061il" : "b\u0040x"}`,
+	`{"id":1,"Email":"a@x"}` +
+		"\r\n\r\n" + `{"id":3,"email":null}` + "\n{}\n" + `{"x":{"email":[1,"}"]}, "em\u0061il" : "b\u0040x"}`,
 	"[\r\n  {\r\n    \"id\": 1,\r\n    \"email\": \"a@x\"\r\n  },\r\n  null,\r\n  {\"email\": \"b@x\"}\r\n]\r\n",
 	`[{"id":"]\"","email":"a@x"}]` + "\n" + `[{"id":NaN,"email":"b@x"}]`,
 	"{\n \"id\": 1,\n \"email\": \"a@x\"\n}\n{\n \"email\": \"b@x\"\n}",
@@ -133,7 +135,8 @@ var examples = []example{
 	{"id,n\n1,2\n3,4\n(2 rows)\n", by("id"), "1|3|(2 rows)", "line 4 has 1 of the 2 cells"},
 	{"id,x,n\n1,a,2\nTotal,,2\n", by("id"), "1|Total", "looks like a total"},
 	// JSON.
-	{`{"n":12345678901234567890123}` + "\n" + `{"n":1.50e3}` + "\n" + `{"n":7.0}`, by("n"), "12345678901234567890123|1500|7", ""},
+	{`{"n":12345678901234567890123}` +
+		"\n" + `{"n":1.50e3}` + "\n" + `{"n":7.0}`, by("n"), "12345678901234567890123|1500|7", ""},
 	{`{"User":{"id":7},"ok":true}`, by("user.ID", "ok"), "7+true", ""},
 	{`{"a":1}` + "\n" + `{"b":2}`, by("c"), "", `its keys are "a", "b"`},
 	{`{"a":[1]}`, by("a"), "", "holds a list"},

@@ -16,7 +16,8 @@ import (
 func book(settings, format string, sheets ...string) string {
 	parts := []string{
 		"xl/s.xml", `<sst><si><t>v</t></si><si><r><t>ri</t></r><r><t>ch</t></r><rPh><t>no</t></rPh></si><si/></sst>`,
-		"xl/f.xml", `<styleSheet><numFmts><numFmt numFmtId="164" formatCode='` + format + `'/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>` +
+		"xl/f.xml", `<styleSheet><numFmts><numFmt numFmtId="164" formatCode='` +
+			format + `'/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>` +
 			`<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
 	}
 	links, list := []string{"sharedStrings", "s.xml", "styles", "f.xml"}, ""
@@ -79,9 +80,11 @@ var cells = []struct{ cell, format, value, message string }{
 
 func TestCells(t *testing.T) {
 	for _, c := range cells {
-		t.Run(c.cell, func(t *testing.T) { example{book("", c.format, column(c.cell)), by("v"), c.value, c.message}.check(t) })
+		t.Run(c.cell,
+			func(t *testing.T) { example{book("", c.format, column(c.cell)), by("v"), c.value, c.message}.check(t) })
 	}
-	example{book(`<x:workbookPr date1904="1"/>`, "", column(`<c s="2"><v>43860</v></c>`)), by("v"), "2024-01-31", ""}.check(t)
+	example{book(`<x:workbookPr date1904="1"/>`,
+		"", column(`<c s="2"><v>43860</v></c>`)), by("v"), "2024-01-31", ""}.check(t)
 }
 
 func TestSheets(t *testing.T) {

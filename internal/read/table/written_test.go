@@ -32,13 +32,14 @@ func written(t testing.TB, name string) string {
 
 func TestOneTableFromOtherPrograms(t *testing.T) {
 	o := by("id", "name", "born", "seen", "amount", "big", "active", "zip", "note", "again", "same")
-	const want = "1+Zoë Marlin+1980-02-01+2024-01-31 18:00:00+12.5+123456789012345+true+00501+4 Quay Lane\nOstrel+x+x|" +
+	const want = "1+Zoë Marlin+1980-02-01+2024-01-31 18:00:00+12.5+123456789012345+true+00501+4 Quay " +
+		"Lane\nOstrel+x+x|" +
 		"2+Tom  Oakes+1969-12-31+1999-09-09 09:09:09+-0.25+-4294967297+false+10001++x+x|" +
 		`3+李明+++++++a "b" & <c>++|` +
 		"4+Parrow, Ines+2000-02-29+2024-06-01+1000+7+true+02134+007+y+y"
-	for name := range strings.FieldsSeq(`people.csv odfpy.ods libreoffice.ods libreoffice.xlsx gnumeric.ods gnumeric.xlsx
-		arrow-rs.parquet duckdb-uncompressed.parquet duckdb-snappy.parquet duckdb-gzip.parquet duckdb-zstd.parquet
-		duckdb-brotli.parquet duckdb-lz4_raw.parquet duckdb.json duckdb.jsonl`) {
+	for name := range strings.FieldsSeq(`people.csv odfpy.ods libreoffice.ods libreoffice.xlsx gnumeric.ods
+		gnumeric.xlsx arrow-rs.parquet duckdb-uncompressed.parquet duckdb-snappy.parquet duckdb-gzip.parquet
+		duckdb-zstd.parquet duckdb-brotli.parquet duckdb-lz4_raw.parquet duckdb.json duckdb.jsonl`) {
 		t.Run(name, func(t *testing.T) {
 			rows := want
 			if strings.Contains(name, ".json") { // JSON has no dates, and the text for midnight stays as it is written
