@@ -128,6 +128,18 @@ func TestMinCountAcrossFiles(t *testing.T) {
 	}
 }
 
+func TestMinCountAddsTheCountsOfFiles(t *testing.T) {
+	var all Merger
+	for _, text := range []string{"a b", "a a b c c c"} {
+		if err := all.Add(strings.NewReader(text), Options{Unit: Word, N: 1, MinCount: 3}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got := itemsOf(all.Record()); !slices.Equal(got, []string{"a", "c"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 // Repeats are dropped as they come, and what is left must still count.
 func TestMinCountOutlastsTidying(t *testing.T) {
 	s := newIntegers(42, newSieve(1, 3))

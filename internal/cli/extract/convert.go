@@ -1,17 +1,14 @@
 package extract
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -180,92 +177,11 @@ func (r reader) convert(s source, path string, o *outcome) error {
 	case run.failure != nil:
 		return run.failure
 	case errors.Is(err, container.ErrEmpty):
+		run.stop()
 		return fault.WithHint(errors.New("--convert printed nothing"+run.said.quoted()),
 			"the command must print the converted file on stdout")
 	case err != nil:
 		return fmt.Errorf("after --convert: %w", err)
 	}
 	return nil
-}
-
-// A conversion is the output of a running converter. It ends in io.EOF only if the
-// converter has succeeded.
-type conversion struct {
-	command   *exec.Cmd
-	output    io.ReadCloser
-	pipe      fs.FileInfo
-	inputSize int64
-	said      tail
-	ended     bool
-	failure   error
-}
-
-func (c *converter) start(path string) (*conversion, error) {
-	input, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer input.Close()
-	info, err := input.Stat()
-	if err != nil {
-		return nil, err
-	}
-	output, printed, err := os.Pipe()
-	if err != nil {
-		return nil, err
-	}
-	defer printed.Close()
-	run := &conversion{command: exec.Command("sh", "-c", c.script, "sh", path), output: output, inputSize: info.Size()}
-	run.command.Stdin, run.command.Stdout, run.command.Stderr = input, printed, &run.said
-	run.command.WaitDelay = time.Second // for a child that outlives the shell with its stderr
-	if run.pipe, err = output.Stat(); err == nil {
-		err = run.command.Start()
-	}
-	if err != nil {
-		return nil, errors.Join(err, output.Close())
-	}
-	return run, nil
-}
-
-func (c *conversion) Read(p []byte) (int, error) {
-	n, err := c.output.Read(p)
-	if errors.Is(err, io.EOF) && !c.ended {
-		c.ended = true
-		if err := c.command.Wait(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-			c.failure = errors.New("--convert failed (" + err.Error() + ")" + c.said.quoted())
-		}
-	}
-	return n, cmp.Or(c.failure, err)
-}
-
-// stop ends the converter, if it has not ended. Its children end when they next write.
-func (c *conversion) stop() {
-	_ = c.output.Close()
-	if !c.ended {
-		_ = c.command.Process.Kill()
-		_ = c.command.Wait()
-	}
-}
-
-const tailSize = 300
-
-// A tail is the end of what a converter says on stderr.
-type tail struct{ text []byte }
-
-func (t *tail) Write(p []byte) (int, error) {
-	t.text = append(t.text, p...)
-	t.text = t.text[max(len(t.text)-tailSize, 0):]
-	return len(p), nil
-}
-
-// quoted returns the whole lines of it as one, after a colon, or "" if there are none.
-func (t *tail) quoted() string {
-	text := strings.TrimSpace(string(t.text))
-	if _, whole, found := strings.Cut(text, "\n"); found && len(t.text) == tailSize {
-		text = whole
-	}
-	if text == "" {
-		return ""
-	}
-	return ": " + strings.Join(strings.Fields(text), " ")
 }

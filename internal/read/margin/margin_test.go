@@ -152,6 +152,17 @@ func TestStrip(t *testing.T) {
 	}
 }
 
+// The wrong digits would go, if the two do not have the same.
+func TestTextThatDiffersFromItsPlacesIsLeftWhole(t *testing.T) {
+	var s sheet
+	s.numbered(80, 70, 1, 50, 1, prose)
+	page := s.page()
+	page.Text = strings.Replace(page.Text, "3 feet", "feet", 1)
+	if got := new(Stripper).Strip(page); got != page.Text {
+		t.Errorf("got %.80q", got)
+	}
+}
+
 func TestAWordIsJoinedAroundANumber(t *testing.T) {
 	for text, want := range map[string]string{
 		"num\x0212 ber 3":    "num\x02ber 3",
