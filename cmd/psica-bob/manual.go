@@ -12,7 +12,8 @@ const about = "Serves the records in the FILEs, or on stdin, to `psica-alice`. S
 var examples = []tool.Example{
 	{
 		Purpose: "Say only whether a draft is close to any paper in a folder",
-		Command: "trigram --words papers/ | psica-bob --yes-no 0.3 --listen 127.0.0.1:7000",
+		Command: "trigram --words papers/ | psica-bob --yes-no 0.3 \\\n" +
+			"  --max-queries 500/ever --ledger ledger --listen 127.0.0.1:7000",
 	},
 	{
 		Purpose: "Give each known partner ten noisy counts, ever",
@@ -31,7 +32,8 @@ var sections = []tool.Section{
 	{Title: "What Alice learns", Text: "With `--yes-no T` she learns only whether each pair passes his threshold. " +
 		"It is for vectors and b-bit sketches; holding sets, he sketches them to match hers, with the default scheme " +
 		"and seed. He refuses a sketch too short to be safe, and names a length that will do. Vectors turn as far as " +
-		"his first record says, or as `--max-rotations` allows.\n\n" +
+		"his first record says, or as `--max-rotations` allows. Each of her records still tells her one bit " +
+		"for each of his, so give her a budget.\n\n" +
 		"With `--noise EPS` she learns the number of items that each pair of sets shares, give or take a few. Noise " +
 		"averages out over many answers, so it needs a budget.\n\n" +
 		"With `--sealed` she learns exact scores and nothing more, whatever program she runs. But she chooses her " +

@@ -20,6 +20,9 @@ import (
 const reuseWarning = "a prepared file reuses its keys, so Alice can link her queries and learn which of her items " +
 	"are shared; see man psica-bob"
 
+// loosestMasked is the threshold above which few valid positions are enough for a yes.
+const loosestMasked = 0.35
+
 // A source is where Bob's collection comes from: files of records, or one prepared file.
 type source struct {
 	paths  []string
@@ -41,6 +44,9 @@ func (s source) load(c *cli.Context) (bob *protocol.Bob, err error) {
 	})
 	if err == nil && bob == nil {
 		bob, err = protocol.NewBob(records, config)
+		if t := config.YesNo; err == nil && t != nil && *t > loosestMasked && records[0].Form().Masked {
+			tool.Warn(fmt.Sprintf("at --yes-no %v a guess with a narrow mask can pass; for irises use 0.32", *t))
+		}
 	}
 	if err != nil || bob.Shard().Count == 0 {
 		return bob, err

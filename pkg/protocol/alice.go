@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
@@ -89,6 +90,8 @@ type Alice struct {
 	records  []record.Record // nil once they are sent
 	own      []ownRecord
 	lists    side
+	// writing holds while Ask has more of the request to write than its end.
+	writing atomic.Bool
 }
 
 // An ownRecord is what Alice must remember of a record, beyond its keys, to score
@@ -161,7 +164,8 @@ func (a *Alice) Ask(ctx context.Context, r io.Reader, w io.Writer, emit func(sim
 		sent = a.startRequest(ctx, w, records, sent)
 		err = a.readResponse(ctx, in.Next(), emit)
 	}
-	if err != nil {
+	// If a good sealed answer made her wait, and a spoiled one did not, Bob could tell them apart.
+	if err != nil || a.query.Sealed {
 		return err
 	}
 	return fault.Remote(<-sent)
@@ -188,6 +192,7 @@ func (a *Alice) sealed(records []record.Record) (*Alice, error) {
 // startRequest writes the request in a goroutine, once any earlier one has ended.
 func (a *Alice) startRequest(ctx context.Context, w io.Writer, records []record.Record, earlier <-chan error) <-chan error {
 	sent := make(chan error, 1)
+	a.writing.Store(true)
 	go func() {
 		if earlier != nil {
 			<-earlier
@@ -271,5 +276,6 @@ func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []re
 	if err != nil && !errors.Is(context.Cause(ctx), errSealDemanded) {
 		return err
 	}
+	a.writing.Store(false)
 	return out.End()
 }

@@ -25,7 +25,7 @@ type receiving struct {
 
 	// done and total measure progress, in whatever suits the protocol.
 	done, total float64
-	// spoiled is the first failure in what a sealed query has decrypted; see unseal.
+	// spoiled is the first failure in what a sealed query has decrypted; see sealed.go.
 	spoiled error
 }
 
@@ -51,10 +51,14 @@ func (d sealDemand) Is(target error) bool { return target == errSealDemanded }
 func (a *Alice) readResponse(ctx context.Context, in *wire.Reader, emit func(similarity.Row) error) error {
 	r := &receiving{Alice: a, in: in, emit: emit}
 	var err error
-	if r.terms, err = wire.ReadMap[accept](in, wire.Accept); err == nil {
-		err = r.read(ctx)
-	} else if refusal, ok := errors.AsType[*wire.Refusal](err); ok && Code(refusal.Code) == SealedOnly {
+	r.terms, err = wire.ReadMap[accept](in, wire.Accept)
+	switch {
+	case refusedAs(err, SealedOnly):
 		return sealDemand{peerError("response", err)}
+	case err == nil:
+		if err = r.read(ctx); refusedAs(err, Busy) { // her caller would take that as a reason to ask again
+			err = errors.New("it says that he is busy, after he has accepted")
+		}
 	}
 	if own, ok := errors.AsType[localError](err); ok {
 		return own.error
@@ -63,6 +67,11 @@ func (a *Alice) readResponse(ctx context.Context, in *wire.Reader, emit func(sim
 		return context.Cause(ctx)
 	}
 	return peerError("response", err)
+}
+
+func refusedAs(err error, code Code) bool {
+	refusal, ok := errors.AsType[*wire.Refusal](err)
+	return ok && Code(refusal.Code) == code
 }
 
 func (r *receiving) read(ctx context.Context) error {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -39,6 +40,11 @@ func (b *Bob) Inspect(r io.Reader) (Inspection, error) {
 	if err == nil || refused {
 		err = q.in.Skip(math.MaxInt)
 	}
+	if err == nil && q.hello.CanSeal && q.in.Followed() {
+		// Where he demands a sealed query, the second is the one that he would answer.
+		err = fault.WithHint(errors.New("a second request is hidden behind the first"),
+			"psica-alice --request writes no such file: do not answer it")
+	}
 	return Inspection{q.summary, q.plan.Form, q.plan.alice.sizes, q.protocol.id&Sealed != 0, refusal}, peerError("request", err)
 }
 
@@ -48,7 +54,8 @@ func (b *Bob) Exposure() string {
 	var most string
 	switch {
 	case c.YesNo != nil:
-		return fmt.Sprintf("each answer says only whether a pair of records passes %v", *c.YesNo)
+		return fmt.Sprintf("each answer says only whether a pair passes %v, but many records can feel out a match; "+
+			"--max-queries bounds that", *c.YesNo)
 	case b.noise != nil:
 		most = fmt.Sprintf("each answer gives the number of shared items, give or take %d", b.noise.Margin())
 	case c.Answers&Items != 0:

@@ -33,17 +33,20 @@ func fixedWidth(width int, fill func(item []byte, i int)) list {
 	}
 }
 
-// setList continues past the end of the set with random items, for padding.
+// setList continues past the end of the set with random items, for padding. A range
+// that needs any draws them for all its places, so that the time does not show how many.
 func setList(set *record.Set) list {
 	return func(lo, hi int) [][]byte {
 		items := make([][]byte, hi-lo)
-		for j := range items {
-			if lo+j < set.Len() {
-				items[j] = set.At(lo + j)
-			} else {
-				items[j] = make([]byte, fillerSize)
-				rand.Read(items[j])
+		if hi > set.Len() {
+			fillers := make([]byte, len(items)*fillerSize)
+			rand.Read(fillers)
+			for j := range items {
+				items[j] = fillers[j*fillerSize:][:fillerSize]
 			}
+		}
+		for i := lo; i < min(hi, set.Len()); i++ {
+			items[i-lo] = set.At(i)
 		}
 		return items
 	}

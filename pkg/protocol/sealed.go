@@ -3,6 +3,7 @@ package protocol
 import (
 	"context"
 	"crypto/cipher"
+	"errors"
 
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -86,27 +87,45 @@ func (q *answering) reply(ctx context.Context, weight int, c cipher.Stream, comp
 	})
 }
 
+// Bob can make what Alice decrypts, and so any failure that follows from it, depend
+// on her input. So nothing that he can see may turn on it. She decrypts only once her
+// request is out. From the first such failure she gives no more rows, but reads and
+// computes as before, and reports it only after the end of the response.
+
+// readSealed fills data with what she is about to decrypt.
+func (r *receiving) readSealed(data []byte) error {
+	if _, err := r.in.Read(data); err != nil {
+		return err
+	}
+	if r.writing.Load() {
+		return errors.New("it answers a request that has not ended")
+	}
+	return nil
+}
+
 // An opening is a piece of a sealed response, and what Alice does with it.
 type opening[T bool | int] struct {
 	size, weight int
-	cipher       cipher.Stream // or nil
+	// stride is the number of bytes from one of its points to the next.
+	stride int
+	cipher cipher.Stream // or nil
 	// open runs on any core, and use is given its results in order.
 	open func([]byte) ([]T, error)
 	use  func([]T) error
 }
 
 // unseal reads the next piece of a sealed response.
-//
-// Bob can make what she decrypts, and so any failure that follows from it, depend
-// on her input. So from the first such failure she gives no more rows, but reads on
-// as before, and reports it only after the end of the response.
-func unseal[T bool | int](ctx context.Context, r *receiving, o opening[T]) error {
+func unseal[T bool | int](ctx context.Context, r *receiving, key *sealed.Key, o opening[T]) error {
 	data := make([]byte, o.size)
-	if _, err := r.in.Read(data); err != nil || r.spoiled != nil {
+	if err := r.readSealed(data); err != nil {
 		return err
 	}
 	if o.cipher != nil {
 		o.cipher.XORKeyStream(data, data)
+	}
+	// What follows a failure may not be points, on which she would be done much sooner.
+	for at, point := 0, key.Public(); at < len(data) && r.spoiled != nil; at += o.stride {
+		copy(data[at:], point[:])
 	}
 	var results []T
 	var failure error

@@ -150,7 +150,9 @@ func (a *lockCounter) receive(ctx context.Context, r *receiving) error {
 				}
 				return r.emitScore(i, j, score)
 			}
-			return unseal(ctx, r, opening[bool]{size: (hi - lo) * shape.Size(), weight: hi - lo, open: open, use: use})
+			return unseal(ctx, r, a.key, opening[bool]{
+				size: (hi - lo) * shape.Size(), weight: hi - lo, stride: shape.Size(), open: open, use: use,
+			})
 		})
 	})
 }

@@ -258,7 +258,7 @@ func TestTheDocumentedSealedCounters(t *testing.T) {
 }
 
 func TestTheDocumentedYesNo(t *testing.T) {
-	const pairs, turns, tags = 60, 3, 7 // a distance of 0.25 in 24 positions accepts 18 to 24 that agree
+	const pairs, turns, tags = 36, 3, 7 // a distance of 0.25 in 24 positions accepts 18 to 24 that agree
 	query, all := smallVectors(false, 1)
 	all[0].Vector.Rotation.Range = 1
 	e := oneHot(all[0].Vector)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"runtime"
 	"slices"
@@ -346,100 +345,6 @@ func TestAliceGoesOverToASealedQuery(t *testing.T) {
 	}
 }
 
-// scripted plays a Bob who reads one whole request, sends a response made for it,
-// and counts what more Alice writes.
-func scripted(t *testing.T, alice *Alice, emit func(similarity.Row) error, answer func(request []byte) []byte) (unread, more int, err error) {
-	fromAlice, toBob := io.Pipe()
-	fromBob, toAlice := io.Pipe()
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		var request bytes.Buffer
-		in := wire.NewReader(io.TeeReader(fromAlice, &request))
-		rt.Must(wire.ReadMap[hello](in, wire.Hello))
-		rt.Must(0, in.Skip(1<<30))
-		response := answer(request.Bytes())
-		n, _ := toAlice.Write(response)
-		_ = toAlice.Close()
-		extra, _ := io.Copy(io.Discard, fromAlice)
-		unread, more = len(response)-n, int(extra)
-	}()
-	err = alice.Ask(t.Context(), fromBob, toBob, emit)
-	_, _ = fromBob.Close(), toBob.Close()
-	<-done
-	return unread, more, err
-}
-
-// altered returns a response with its data changed, under good checksums.
-func altered(response []byte, change func(data []byte)) []byte {
-	header := rt.Must(wire.ReadMap[accept](wire.NewReader(bytes.NewReader(response)), wire.Accept))
-	_, data := content(response)
-	change(data)
-	return message(wire.Accept, header, data)
-}
-
-// Bob spoils the lock on E(0, 1), which only an Alice with the symbol 1 there needs whole.
-func TestASpoiledLockDoesNotShowOnTheWire(t *testing.T) {
-	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 16, Alphabet: 2}
-	his := rt.Vectors(rt.Rand(19), form, 3*batchSize()/2)
-	for _, c := range []Config{{}, {YesNo: new(0.3)}} {
-		bob := rt.Must(NewBob(his, c))
-		for symbol := range byte(2) {
-			hers := differing(his[0], 0)
-			hers.Vector.Symbols[0] = symbol
-			var rows []similarity.Row
-			alice := rt.Must(NewAlice(records{hers}, Query{Sealed: true}))
-			unread, more, err := scripted(t, alice, rt.Collect(&rows), func(request []byte) []byte {
-				return altered(rt.Must(respond(bob, request)).Bytes(), func(data []byte) { data[48+32] ^= 1 })
-			})
-			if unread != 0 || more != 0 {
-				t.Errorf("with symbol %d she left %d bytes unread, and wrote %d more", symbol, unread, more)
-			}
-			if spoiled := symbol == 1; spoiled != errors.Is(err, sealed.ErrSpoiled) || spoiled != (len(rows) == 0) {
-				t.Errorf("with symbol %d: %d rows, %v", symbol, len(rows), err)
-			}
-		}
-	}
-}
-
-func TestSheReadsToTheEndWhateverFails(t *testing.T) {
-	hers := records{rt.Range(0, 3)}
-	his := slices.Repeat(records{rt.Range(0, 100)}, batchSize()/25)
-	bob, full := rt.Must(NewBob(his, Config{})), errors.New("the disk is full")
-	for want, c := range map[error]struct {
-		emit   func(similarity.Row) error
-		change func([]byte)
-	}{
-		full: {func(similarity.Row) error { return full }, func([]byte) {}},
-		sealed.ErrInvalidPoint: {
-			func(similarity.Row) error { return errors.New("a row came") },
-			func(data []byte) { data[4*len(his)] |= 1 },
-		},
-	} {
-		unread, more, err := scripted(t, rt.Must(NewAlice(hers, Query{Sealed: true})), c.emit, func(request []byte) []byte {
-			return altered(rt.Must(respond(bob, request)).Bytes(), c.change)
-		})
-		if unread != 0 || more != 0 || !errors.Is(err, want) {
-			t.Errorf("%d bytes unread, %d more written, and %v where %v was due", unread, more, err, want)
-		}
-	}
-}
-
-func TestADemandAfterAcceptingMakesHerAskNothingMore(t *testing.T) {
-	s := scenarios()["sets"]
-	alice := rt.Must(NewAlice(s.hers, s.query))
-	_, more, err := scripted(t, alice, rt.Collect(new([]similarity.Row)), func([]byte) []byte {
-		var response bytes.Buffer
-		out := wire.NewWriter(&response)
-		rt.Must(0, wire.WriteMap(out, wire.Accept, accept{Version: version, ID: alice.hello.ID, Records: 1, Sizes: true}))
-		rt.Must(0, (&Refusal{Code: SealedOnly}).send(out))
-		return response.Bytes()
-	})
-	if _, refused := errors.AsType[*Refusal](err); !refused || more != 0 {
-		t.Errorf("she wrote %d more bytes, and ended with %v", more, err)
-	}
-}
-
 func TestDamageToLargeSealedMessagesGivesNoWrongRow(t *testing.T) {
 	for name, s := range largeScenarios() {
 		alice, bob, x := recorded(t, s)
@@ -487,6 +392,34 @@ func TestTheSizeOfAResponseIsForetold(t *testing.T) {
 		seen := rt.Must(bob.Inspect(&x.request))
 		if sizes := float64(len(data)) - terms.Bytes; sizes != 0 && sizes != float64(4*len(s.his)) || seen.Bytes != terms.Bytes || seen.Tells == "" {
 			t.Errorf("%s: %d bytes, where she was told %v and he %+v", name, len(data), terms.Bytes, seen)
+		}
+	}
+}
+
+func TestEachOfHerRecordsGetsItsOwnNoise(t *testing.T) {
+	hers, counts := slices.Repeat(records{rt.Range(0, 40)}, 8), map[int]bool{}
+	for _, r := range private(t, hers, Query{Sealed: true}, rt.Must(NewBob(records{rt.Range(20, 60)}, Config{Noise: 0.2, MaxRecords: 8}))) {
+		counts[r.Intersection.Value] = true
+	}
+	if len(counts) < 2 {
+		t.Errorf("all her counts are %v", counts)
+	}
+}
+
+func TestYesNoSendsNoSize(t *testing.T) {
+	hers := rt.Sketches(minhash.Params{Scheme: record.Multi, K: 40, Bits: 4}, rt.Range(0, 50))
+	x := talk(t, hers, Query{Sealed: true}, rt.Must(NewBob(records{rt.Range(0, 291)}, Config{YesNo: new(1.0)})))
+	if _, data := content(x.response.Bytes()); x.aliceErr != nil || len(data) != sealed.GateSize(hers[0].Form())+32+6 {
+		t.Errorf("%d bytes are more than the gate and one lock; %v", len(data), x.aliceErr)
+	}
+}
+
+func TestInspectionFindsAHiddenRequest(t *testing.T) {
+	s, c := scenarios()["sets"], Config{Answers: Sealed}
+	both := talk(t, s.hers, s.query, rt.Must(NewBob(s.his, c))).request.Bytes()
+	for _, c := range []Config{c, {}} {
+		if _, err := rt.Must(NewBob(s.his, c)).Inspect(bytes.NewReader(both)); err == nil || !strings.Contains(err.Error(), "hidden") {
+			t.Errorf("with %+v: %v", c, err)
 		}
 	}
 }

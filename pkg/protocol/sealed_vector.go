@@ -39,7 +39,7 @@ func tallyWeights(f record.Form) []sealed.Weights {
 
 // A turnShape is the extent of what Bob sends for one of his vectors at one turn.
 type turnShape struct {
-	lock  sealed.LockShape // under yes/no
+	lock  sealed.LockShape // under yes/no, and else a bare point
 	size  int              // in bytes
 	batch int              // how many go into one job
 }
@@ -212,20 +212,20 @@ func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
 	}
 	gate := make([]byte, sealed.GateSize(a.form))
 	for i, v := range a.vectors {
-		if _, err := r.in.Read(gate); err != nil {
+		if err := r.readSealed(gate); err != nil {
 			return err
 		}
 		c, err := a.key.PassGate(ctx, a.form, v, gate)
 		r.spoil(err)
 		if r.plan.yesNo != nil {
 			open := func(locks []byte) ([]bool, error) { return a.key.Open(locks, t.lock) }
-			err = receiveTurns(ctx, r, c, 1, open, func(j int, opened []bool) error {
+			err = receiveTurns(ctx, r, a.key, c, 1, open, func(j int, opened []bool) error {
 				match := similarity.Maybe[bool]{Value: slices.Contains(opened, true), Known: true}
 				return r.emitScore(i, j, similarity.Score{Method: similarity.YesNo, Match: match})
 			})
 		} else {
 			open := func(counters []byte) ([]int, error) { return a.key.Decrypt(counters, counts) }
-			err = receiveTurns(ctx, r, c, len(tallyWeights(a.form)), open, func(j int, counters []int) error {
+			err = receiveTurns(ctx, r, a.key, c, len(tallyWeights(a.form)), open, func(j int, counters []int) error {
 				return a.emitTallies(r, i, j, counters)
 			})
 		}
@@ -239,7 +239,7 @@ func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
 // receiveTurns reads what Bob sends for one of her vectors, where each turn opens to
 // so many values, and passes all the values of each of his vectors to emit.
 func receiveTurns[T bool | int](
-	ctx context.Context, r *receiving, c cipher.Stream, values int,
+	ctx context.Context, r *receiving, key *sealed.Key, c cipher.Stream, values int,
 	open func([]byte) ([]T, error), emit func(j int, values []T) error,
 ) error {
 	var waiting []T
@@ -254,7 +254,7 @@ func receiveTurns[T bool | int](
 		return nil
 	}
 	return eachRange(r.terms.Records*r.plan.turns(), t.batch, func(lo, hi int) error {
-		return unseal(ctx, r, opening[T]{(hi - lo) * t.size, t.weigh(hi - lo), c, open, use})
+		return unseal(ctx, r, key, opening[T]{(hi - lo) * t.size, t.weigh(hi - lo), t.lock.Size(), c, open, use})
 	})
 }
 

@@ -3,12 +3,14 @@ package sealed
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
+	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 // On the ciphertext (identity, G), U is uG and Z - xU is ρG. So a scalar that served
@@ -16,18 +18,26 @@ import (
 func TestEveryLockHasFreshScalars(t *testing.T) {
 	key := NewKey()
 	s, seen := rt.Must(NewSealer(key.Public())), map[encoding]bool{{}: true}
-	for range 3 {
+	for _, consecutive := range []bool{true, false, true, false} {
 		const n = 70
 		w := acquire()
 		w.e.c.SetIdentity(n)
 		newNumber(1).repeat(&w.e.d, n)
-		s.lock(w, &w.e, true)
+		s.lock(w, &w.e, consecutive)
 		var rho ristretto.Points
 		rho.Mul(&w.lock.u, key.x)
 		rho.Sub(&w.lock.z, &rho)
 		points := make([]encoding, 2*n)
 		rho.Encode(points[:n])
 		w.lock.u.Encode(points[n:])
+		// And they are the whole scalars that were drawn.
+		drawn := make([]encoding, 2*n)
+		rho.MulBase(ristretto.Generator(), w.scalars)
+		rho.Encode(drawn)
+		isShort := func(k ristretto.Scalar) bool { b := k.Bytes(); return binary.BigEndian.Uint64(b[24:]) == 0 }
+		if !slices.Equal(points, drawn) || slices.ContainsFunc(w.scalars, isShort) {
+			t.Fatal("a lock does not use full, fresh scalars")
+		}
 		w.release()
 		for _, p := range points {
 			if seen[p] {
@@ -140,5 +150,46 @@ func TestNoiseFitsItsDistribution(t *testing.T) {
 	t.Logf("χ² = %.1f on 12 degrees of freedom; the margin covers %.4f", chiSquared, covered/draws)
 	if chiSquared > 70 || covered/draws < 0.965 || covered/draws > 0.98 {
 		t.Errorf("χ² = %.1f, and the margin covers %.4f", chiSquared, covered/draws)
+	}
+}
+
+func TestEachTableHasItsOwnSeed(t *testing.T) {
+	if rt.Must(NewTable(t.Context(), [][]byte{{1}})).Seed == rt.Must(NewTable(t.Context(), [][]byte{{1}})).Seed {
+		t.Error("two tables have one seed")
+	}
+}
+
+func TestTheShuffleSpansTheWholePair(t *testing.T) {
+	const w, few = 100_000, 200
+	noise := rt.Must(NewNoise(0.2))
+	p := (&Set{seed: &Seed{}}).NewPair(make([][]byte, w), noise)
+	var first, dummies [4]int
+	for place, number := range p.order {
+		if number < few {
+			first[4*place/p.Len()]++
+		} else if number >= w {
+			dummies[4*place/p.Len()]++
+		}
+	}
+	if slices.Min(first[:]) < 15 || slices.Min(dummies[:]) < 15 || p.Len() != w+noise.Dummies() {
+		t.Errorf("his first items fell %v into the quarters of the list, and the dummies %v", first, dummies)
+	}
+}
+
+func TestTurnsComeInEveryOrder(t *testing.T) {
+	orders, turns := map[[3]int]bool{}, slices.Collect(ShuffledTurns(make([]record.Record, 200), 1))
+	for of := range slices.Chunk(turns, 3) {
+		orders[[3]int{of[0].Turns, of[1].Turns, of[2].Turns}] = true
+	}
+	if len(orders) != 6 {
+		t.Errorf("the orders are %v", orders)
+	}
+}
+
+func TestACounterThatIsNoCountIsSpoiled(t *testing.T) {
+	key := NewKey()
+	counter := rt.Must(NewSealer(key.Public())).EncryptItems([][]byte{{1}})[0]
+	if counts, err := key.Decrypt(counter[:], NewCounts(10)); !errors.Is(err, ErrSpoiled) {
+		t.Errorf("%v, %v", counts, err)
 	}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // A Reader reads one message. It hands on no byte that has not passed its check,
-// and never waits for input past the End frame.
+// and waits for input past the End frame only if asked to.
 type Reader struct {
 	in      *bufio.Reader
 	noPings bool
@@ -201,6 +201,10 @@ func (r *Reader) Skip(limit int) error {
 	}
 	return errors.New("it goes on for too long")
 }
+
+// Followed reports whether another message starts after r's, which must have ended.
+// It waits for input or for its end.
+func (r *Reader) Followed() bool { return Starts(r.in) }
 
 // Next returns a Reader of the message that follows r's, which must have ended.
 func (r *Reader) Next() *Reader { return &Reader{in: r.in, noPings: r.noPings} }

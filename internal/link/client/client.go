@@ -153,18 +153,13 @@ func (c *Client) dial(ctx context.Context, address string, adapt func(*protocol.
 			return err
 		}
 		adapt(alice)
-		accept, accepted := alice.Accepted, false
-		alice.Accepted = func(t protocol.Terms) error {
-			accepted = true
-			return accept(t)
-		}
 		conn, err := c.connect(ctx, address)
 		if err == nil {
 			err = c.ask(ctx, alice, conn, emit)
 			_ = conn.Close()
 		}
 		refusal, refused := errors.AsType[*protocol.Refusal](err)
-		again := errors.Is(err, transport.ErrUnreachable) || refused && refusal.Code == protocol.Busy && !accepted
+		again := errors.Is(err, transport.ErrUnreachable) || refused && refusal.Code == protocol.Busy
 		if !again || time.Now().After(deadline) || ctx.Err() != nil {
 			return err
 		}
