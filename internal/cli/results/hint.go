@@ -49,7 +49,7 @@ func (w *Writer) SketchHint(records []record.Record, pairs, sizeB int) string {
 	if rule.Form.Length == 0 || !serves(rule.Form.Length) {
 		return ""
 	}
-	return "this will take a while; for an estimate in a fraction of the time, put " +
+	return "this will take a while, and minhash --bits 4 gives an estimate in a fraction of the time: put " +
 		recipe.Sketcher(rule.Form) + " before psica-alice"
 }
 
@@ -86,9 +86,9 @@ func unequal(records []record.Record, sizeB int) bool {
 	}
 	// A few odd ones out do not decide it.
 	slices.Sort(sizes)
-	small, large := sizes[len(sizes)/10], sizes[len(sizes)-1-len(sizes)/10]
 	if sizeB == 0 {
-		return large > mostUnequal*small
+		return sizes[len(sizes)-1-len(sizes)/10] > mostUnequal*sizes[len(sizes)/10]
 	}
-	return large > mostUnequal*sizeB || sizeB > mostUnequal*small
+	typical := sizes[len(sizes)/2]
+	return typical > mostUnequal*sizeB || sizeB > mostUnequal*typical
 }
