@@ -40,7 +40,8 @@ func (c *chunk) decoder(encoding format.Encoding, page []byte) (decoder, error) 
 		return func() ([]byte, bool) { value := in.sized(); return value, !in.failed }, nil
 	case encoding == format.Plain && size > 0:
 		return func() ([]byte, bool) { value := in.take(uint64(size)); return value, !in.failed }, nil
-	case encoding == format.PlainDictionary, encoding == format.RLEDictionary:
+	case encoding == format.RLEDictionary,
+		encoding == format.PlainDictionary: //nolint:staticcheck // Files are still written so.
 		return lookUp(c.dictionary, in), nil
 	case encoding == format.DeltaBinaryPacked && (kind == format.Int32 || kind == format.Int64):
 		return integers(newDeltas(page), size), nil

@@ -93,7 +93,7 @@ func TestODSSheets(t *testing.T) {
 		{ods("", one, two), by("v"), "", `have such a column: "A", "B"`},
 		{ods("", one, two), Options{Columns: []string{"v"}, Sheet: "b"}, "2", ""},
 		{ods("", wide+repeated(gap+cellOf("", "x")+rest)+repeated(rest)), by("v"), "x", ""},
-		{ods("", wide+repeated(rest)+odsRow(cellOf("", "Total"), gap[strings.Index(gap, "<table:cov"):],
+		{ods("", wide+repeated(rest)+odsRow(cellOf("", "Total"), "<table:covered-table-cell/>",
 			"<table:table-cell/>", cellOf("", "9"))),
 			by("v"), "9", "row 1000002"},
 		{ods("",

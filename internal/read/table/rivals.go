@@ -62,7 +62,8 @@ func (d dialect) explains(mark byte, lists bool) bool {
 			alike := !slices.ContainsFunc(parts[1:], func(part []byte) bool {
 				return kindOf(part) != kindOf(parts[0]) && (kindOf(part).typed() || kindOf(parts[0]).typed())
 			})
-			if len(parts) > 1 && !(mark == ',' && (prose || isNumber(cell))) && !(lists && alike) {
+			explained := mark == ',' && (prose || isNumber(cell)) || lists && alike
+			if len(parts) > 1 && !explained {
 				return false
 			}
 		}

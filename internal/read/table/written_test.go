@@ -64,6 +64,8 @@ func TestParquetTypes(t *testing.T) {
 		example{data, Options{Columns: []string{column}, Commas: true}, want, ""}.check(t)
 	}
 	checkAll(t, []example{
+		// The field is null in row 2, and its group in row 3.
+		{written(t, "duckdb-nested.parquet"), by("id", "user.mail"), "1+a@x|2+|3+|4+b@x", ""},
 		{data, by("list"), "", "holds lists"},
 		{data, by("blob"), "", "--encoding bytes"},
 		{data, by("span"), "", `a type in the column "span"`},
