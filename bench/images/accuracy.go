@@ -46,7 +46,8 @@ func compare(features, arguments string) (pairs []pair) {
 		return n, edit
 	}
 	// Status 1 says that no row passed.
-	for line := range strings.Lines(measure.Shell("jaccard --no-header --fields a,b," + score + " " + arguments + " || [ $? = 1 ]").Stdout) {
+	rows := measure.Shell("jaccard --no-header --fields a,b," + score + " " + arguments + " || [ $? = 1 ]").Stdout
+	for line := range strings.Lines(rows) {
 		var p pair
 		var err error
 		fields := strings.Split(strings.TrimSpace(line), "\t")
@@ -68,8 +69,8 @@ func extractCorel(corel string) {
 	measure.Check(os.WriteFile("corel.txt", []byte(list.String()), 0o600))
 	measure.Heading("Corel 1000, CPU time for each image")
 	for _, f := range features {
-		run := measure.Shell(fmt.Sprintf("imgfeat --features %s --files-from corel.txt -o %[1]s.mp", f))
-		trimmed := measure.Shell(fmt.Sprintf("imgfeat --features %s --trim --files-from corel.txt -o trimmed-%[1]s.mp", f))
+		command := "imgfeat --files-from corel.txt --features " + f
+		run, trimmed := measure.Shell(command+" -o "+f+".mp"), measure.Shell(command+" --trim -o trimmed-"+f+".mp")
 		perImage(f, run.CPU/corelSize)
 		trimCost(f, trimmed.CPU, run.CPU)
 	}

@@ -108,7 +108,7 @@ func (t *trial) lookAlikeShots() (mean, worst float64) {
 
 func everyday(corel string) {
 	leftAlone()
-	measure.Heading(fmt.Sprintf("Everyday edits: %d designs, each of %d photos, against the 1,000", len(designs), perDesign))
+	measure.Heading(fmt.Sprintf("Everyday edits: %d designs, each of %d photos", len(designs), perDesign))
 	makeEveryday(corel)
 	plain, trimmed := try("local", "", trimThreshold), try("local", "--trim", trimThreshold)
 	plainPDQ, trimmedPDQ := try("pdq", "", threshold("pdq")), try("pdq", "--trim", threshold("pdq"))

@@ -33,7 +33,8 @@ func strips(above, below, beside int, ground, ink uint32) func(*image.RGBA) *ima
 		width, height := m.Rect.Dx(), m.Rect.Dy()
 		s := newSheet(width+2*beside, above+height+below, ground)
 		s.text(beside+8, above/10, above*2/7, bold, ink, "When you finally\nget the weekend off")
-		s.text(beside+8, above+height+below/8, below/4, regular, ink, "BREAKING: pictures emerge\nPhoto: Example Agency")
+		s.text(beside+8, above+height+below/8, below/4, regular, ink, "BREAKING: pictures emerge\n"+
+			"Photo: Example Agency")
 		s.fit(box(beside, above, width, height), 0, m)
 		return s.RGBA
 	}

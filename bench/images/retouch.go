@@ -117,7 +117,8 @@ func (c camera) shoot(m *image.RGBA) *image.RGBA {
 			row := func(j int) color.RGBA { return blend(m.RGBAAt(i, j), m.RGBAAt(i+1, j), u-float64(i)) }
 			seen = blend(row(j), row(j+1), v-float64(j))
 			shift += c.moire * math.Sin(0.9*u+0.35*v+u*v/900)
-			shift += c.glare * math.Exp(-(math.Pow(u/w-0.7, 2)+math.Pow(v/h-0.3, 2))*9)
+			dx, dy := u/w-0.7, v/h-0.3
+			shift += c.glare * math.Exp(-9*(dx*dx+dy*dy))
 		}
 		lit := func(v byte, gain float64) byte { return level(gain*float64(v) + shift) }
 		return color.RGBA{lit(seen.R, 0.92), lit(seen.G, 1), lit(seen.B, 1.06), 0xff}

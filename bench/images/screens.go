@@ -17,7 +17,8 @@ var (
 	cream = theme{0xece5dd, 0xdcf8c6, 0x303030, 0x075e54}
 )
 
-const prose = "Saw this on the way home and had to share it.\nNobody at the office believes me, so here\nis the proof. More to come tomorrow!"
+const prose = "Saw this on the way home and had to share it.\n" +
+	"Nobody at the office believes me, so here\nis the proof. More to come tomorrow!"
 
 // An app draws all of a screen but the picture, and says where that goes.
 type app func(theme) (s sheet, place image.Rectangle, radius int)

@@ -18,9 +18,9 @@ func main() {
 		Synopsis: []string{"[--features hsv|local|pdq] [--trim] [OPTION...] [PATH...]"},
 		About: "Writes one record for each JPEG, PNG, GIF, WebP, TIFF, BMP or PNM image.\n\n" +
 			"`hsv` finds pictures whose colours are alike. `local` finds copies, even cropped, mirrored or stretched " +
-			"ones; add `--trim` for screenshots and collages, and compare whole sets with `--threshold 0.01`. `pdq` is " +
-			"Meta's 256-bit hash, which finds copies of the whole picture; with it, an input may also be a list of " +
-			"such hashes.",
+			"ones; add `--trim` for screenshots and collages, and compare whole sets with `--threshold 0.01`. " +
+			"`pdq` is Meta's 256-bit hash, which finds copies of the whole picture; with it, an input may also " +
+			"be a list of such hashes.",
 		Flags: append([]cli.Flag{
 			tool.OneOf(&cli.StringFlag{
 				Name: "features", Value: string(imgfeat.HSV),

@@ -22,9 +22,9 @@ threshold separates copies from look-alikes. Compare the whole sets, or sketches
 
 	{Title: "Screenshots, frames and collages", Text: `
 An app's text and icons hide the picture in a screenshot, and make unrelated screenshots of that app match.
-` + "`--trim`" + ` finds the picture within a screenshot, bars, a caption strip or a plain backdrop, and sets a tilted one
-straight. It leaves a full-frame photo alone. With ` + "`local`" + ` it also looks at each panel of a collage, and allows
-for a heavy blur.
+` + "`--trim`" + ` finds the picture within a screenshot, bars, a caption strip or a plain backdrop, and sets a
+tilted one straight. It leaves a full-frame photo alone. With ` + "`local`" + ` it also looks at each panel of a
+collage, and allows for a heavy blur.
 
 Records made with and without it can be compared. Use it on each side that may hold screenshots.`},
 

@@ -15,12 +15,8 @@ func (o Options) record(p *picture.Picture) (record.Record, error) {
 	if err := p.NeedVisible(); err != nil {
 		return record.Record{}, err
 	}
-	r, err := o.Features.ofLayout(p, trim.Find(p))
-	if err != nil {
-		// What was found may be a plain patch of a photo, so trimming never costs a record.
-		return o.Features.describe(p)
-	}
-	return r, nil
+	// A flat picture is refused though its frame has detail, by which it would match strangers.
+	return o.Features.ofLayout(p, trim.Find(p))
 }
 
 func (f Features) ofLayout(p *picture.Picture, l trim.Layout) (r record.Record, err error) {

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"errors"
 	"image"
+	"image/color"
 	"image/png"
 	"testing"
 
 	"golang.org/x/image/draw"
 	"golang.org/x/image/math/f64"
 
+	"github.com/espresso-psi/espresso/internal/base/splitmix"
 	"github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/internal/testkit/scene"
 	"github.com/espresso-psi/espresso/pkg/imgfeat"
@@ -54,7 +56,8 @@ func blurred(m *image.RGBA) *image.RGBA {
 		for i := range out.Pix {
 			x, y, sum := i/4%width, i/4/width, 4
 			for d := -4; d <= 4; d++ {
-				sum += int(m.Pix[m.PixOffset(min(max(x+d*(pass%2), 0), width-1), min(max(y+d*(1-pass%2), 0), height-1))+i%4])
+				at := m.PixOffset(min(max(x+d*(pass%2), 0), width-1), min(max(y+d*(1-pass%2), 0), height-1))
+				sum += int(m.Pix[at+i%4])
 			}
 			out.Pix[i] = byte(sum / 9)
 		}
@@ -70,7 +73,8 @@ func TestTrimFindsWhatIsOtherwiseFaint(t *testing.T) {
 	for i := range 4 {
 		scene.Paste(collage, original.Rect.Add(image.Pt(i%2*392, i/2*264)), uint64(4-i))
 	}
-	draw.NearestNeighbor.Transform(tilted, f64.Aff3{1, -0.125, 170, 0.125, 1, 120}, original, original.Rect, draw.Over, nil)
+	tilt := f64.Aff3{1, -0.125, 170, 0.125, 1, 120}
+	draw.NearestNeighbor.Transform(tilted, tilt, original, original.Rect, draw.Over, nil)
 	stored := recordtest.Must(imgfeat.FromImage(original, imgfeat.Local))
 	other := recordtest.Must(imgfeat.FromImage(scene.Draw(7, 384, 256), imgfeat.Local))
 	for name, c := range map[string]struct {
@@ -81,12 +85,13 @@ func TestTrimFindsWhatIsOtherwiseFaint(t *testing.T) {
 		"tilted":  {tilted, "3b7148be06b69a74"},
 		"blurred": {blurred(original), "7464b67f7331b5ff"},
 	} {
-		with, without := recordtest.Must(trimmed(c.image, imgfeat.Local))[0], recordtest.Must(imgfeat.FromImage(c.image, imgfeat.Local))
+		with := recordtest.Must(trimmed(c.image, imgfeat.Local))[0]
+		without := recordtest.Must(imgfeat.FromImage(c.image, imgfeat.Local))
 		if got := score(t, with, stored); got < 2*threshold || got < 1.5*score(t, without, stored) {
 			t.Errorf("%s scores %.3f with Trim, and %.3f without", name, got, score(t, without, stored))
 		}
-		if score(t, with, without) < threshold || score(t, with, other) >= threshold {
-			t.Errorf("%s scores %.3f against itself, and %.3f against another", name, score(t, with, without), score(t, with, other))
+		if own, strange := score(t, with, without), score(t, with, other); own < threshold || strange >= threshold {
+			t.Errorf("%s scores %.3f against itself, and %.3f against another", name, own, strange)
 		}
 		if digest(with) != c.digest {
 			t.Errorf("%s has the digest %s", name, digest(with))
@@ -94,9 +99,18 @@ func TestTrimFindsWhatIsOtherwiseFaint(t *testing.T) {
 	}
 }
 
-func TestTrimRefusesWhatIsFlat(t *testing.T) {
+// The frame has detail enough for a record, which would match every screenshot of its app.
+func TestTrimRefusesAFlatPictureInAFrame(t *testing.T) {
+	place := image.Rect(30, 400, 510, 720)
+	shot := scene.Screenshot(1, 540, 1170, place, 0xff)
+	var random splitmix.Stream
+	for y := place.Min.Y; y < place.Max.Y; y++ {
+		for x := place.Min.X; x < place.Max.X; x++ {
+			shot.Set(x, y, color.Gray{byte(100 + random.Below(14))})
+		}
+	}
 	for _, f := range all[1:] {
-		if _, err := trimmed(scene.Page(300, 200, 0x80), f); !errors.Is(err, imgfeat.ErrFlat) {
+		if _, err := trimmed(shot, f); !errors.Is(err, imgfeat.ErrFlat) {
 			t.Error(f, err)
 		}
 	}

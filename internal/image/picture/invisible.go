@@ -8,7 +8,7 @@ import (
 )
 
 var errInvisible = fault.WithHint(
-	fault.Unsupported(fmt.Errorf("%w: it is white on a transparent ground, and transparency is read as white", ErrFlat)),
+	fault.Unsupported(fmt.Errorf("%w: it is white on a transparent ground, which is read as white", ErrFlat)),
 	"put it on black with ImageMagick: add --convert 'convert {} -background black -flatten png:-'")
 
 // NeedVisible returns ErrFlat for a white drawing on a transparent ground, such as

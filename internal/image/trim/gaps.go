@@ -12,9 +12,9 @@ func (p *page) withoutGaps(t thumbnail, r image.Rectangle) image.Rectangle {
 	part := r
 	for range 2 {
 		rows := t.rows().between(paper, part.Min.X, part.Max.X, part.Min.Y, part.Max.Y)
-		part = p.heaviest(part, rows, func(s span) image.Rectangle { return image.Rect(part.Min.X, s.from, part.Max.X, s.to) })
+		part = p.heaviest(part, rows, span.asRows)
 		columns := t.columns().between(paper, part.Min.Y, part.Max.Y, part.Min.X, part.Max.X)
-		part = p.heaviest(part, columns, func(s span) image.Rectangle { return image.Rect(s.from, part.Min.Y, s.to, part.Max.Y) })
+		part = p.heaviest(part, columns, span.asColumns)
 	}
 	kept := p.texture.of(part)
 	lost := p.texture.of(r).minus(kept)
@@ -22,25 +22,38 @@ func (p *page) withoutGaps(t thumbnail, r image.Rectangle) image.Rectangle {
 		return r
 	}
 	// A photo's own blank background stays, unless it is nearly all there is.
-	if 5*area(part) < area(r) && 20*lost.photo < kept.photo || 60*lost.print > area(r) ||
-		r != p.bounds && 60*(lost.print+lost.photo) > area(r) {
+	backdrop := 5*area(part) < area(r) && 20*lost.photo < kept.photo
+	furniture := 60*lost.print > area(r) || r != p.bounds && 60*(lost.print+lost.photo) > area(r)
+	if backdrop || furniture {
 		return part
 	}
 	return r
 }
 
-func (p *page) heaviest(r image.Rectangle, spans []span, rect func(span) image.Rectangle) image.Rectangle {
-	most := 0
+// heaviest returns the span of r that has the most photograph.
+func (p *page) heaviest(r image.Rectangle, spans []span, of spanReading) image.Rectangle {
+	best, most := r, 0
 	for _, s := range spans {
-		if photo := p.texture.of(rect(s)).photo; photo > most {
-			r, most = rect(s), photo
+		if photo := p.texture.of(of(s, r)).photo; photo > most {
+			best, most = of(s, r), photo
 		}
 	}
-	return r
+	return best
 }
 
 // A span is some rows of an axis.
 type span struct{ from, to int }
+
+// A spanReading turns a span into a part of a rectangle.
+type spanReading func(span, image.Rectangle) image.Rectangle
+
+func (s span) asRows(r image.Rectangle) image.Rectangle {
+	return image.Rect(r.Min.X, s.from, r.Max.X, s.to)
+}
+
+func (s span) asColumns(r image.Rectangle) image.Rectangle {
+	return image.Rect(s.from, r.Min.Y, s.to, r.Max.Y)
+}
 
 // between returns the spans, from row first to row end, that blank bands part.
 func (a axis) between(paper byte, left, right, first, end int) (spans []span) {

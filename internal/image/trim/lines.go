@@ -66,7 +66,8 @@ func longest(all []trace, least int) (lines []line) {
 		l := all[y]
 		// Resizing spreads an edge over two rows.
 		outdone := func(by trace, margin int) bool {
-			return by.run >= minRun && by.weight+margin > l.weight && 2*(min(by.to, l.to)-max(by.from, l.from)) > l.to-l.from
+			overlap := min(by.to, l.to) - max(by.from, l.from)
+			return by.run >= minRun && by.weight+margin > l.weight && 2*overlap > l.to-l.from
 		}
 		if l.run >= least && !outdone(all[y-1], 1) && !outdone(all[y+1], 0) {
 			lines = append(lines, line{trace: l})

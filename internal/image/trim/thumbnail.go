@@ -51,6 +51,7 @@ func (a axis) row(y int) []byte { return a.pix[min(max(y, 0), a.count-1)*a.acros
 
 func gap(a, b byte) int { return abs(int(a) - int(b)) }
 
+// abs has no branch, which a photo's pixels would keep sending the wrong way.
 func abs(n int) int { return n ^ n>>63 - n>>63 }
 
 func area(r image.Rectangle) int { return r.Dx() * r.Dy() }

@@ -100,7 +100,8 @@ func TestCollages(t *testing.T) {
 		m := scene.Page(c.across*(240+c.gutter)-c.gutter, c.down*(180+c.gutter)-c.gutter, 0xff)
 		var cells []image.Rectangle
 		for i := range c.across * c.down {
-			cells = append(cells, image.Rect(0, 0, 240, 180).Add(image.Pt(i%c.across*(240+c.gutter), i/c.across*(180+c.gutter))))
+			corner := image.Pt(i%c.across*(240+c.gutter), i/c.across*(180+c.gutter))
+			cells = append(cells, image.Rect(0, 0, 240, 180).Add(corner))
 			scene.Paste(m, cells[i], uint64(i+1))
 		}
 		got := find(m)
@@ -145,7 +146,8 @@ func TestFullFramePicturesAreLeftAlone(t *testing.T) {
 
 func TestPublicPhotosAreLeftAlone(t *testing.T) {
 	for _, path := range recordtest.Must(filepath.Glob(filepath.Join(need.Data(t, "images"), "photos", "*"))) {
-		p := recordtest.Must(picture.Decode(bytes.NewReader(recordtest.Must(os.ReadFile(path))), picture.DefaultMaxPixels))
+		file := bytes.NewReader(recordtest.Must(os.ReadFile(path)))
+		p := recordtest.Must(picture.Decode(file, picture.DefaultMaxPixels))
 		width, height := p.Size()
 		if got := trim.Find(p); !isWhole(got, image.Rect(0, 0, width, height)) {
 			t.Errorf("%s: %v", path, got)
@@ -156,7 +158,8 @@ func TestPublicPhotosAreLeftAlone(t *testing.T) {
 
 func TestAnyLayoutLiesInTheImage(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m := image.NewGray(image.Rect(0, 0, rapid.IntRange(1, 900).Draw(t, "width"), rapid.IntRange(1, 900).Draw(t, "height")))
+		side := rapid.IntRange(1, 900)
+		m := image.NewGray(image.Rect(0, 0, side.Draw(t, "width"), side.Draw(t, "height")))
 		random := splitmix.Stream(rapid.Uint64().Draw(t, "seed"))
 		for range random.Below(7) {
 			width, height := m.Rect.Dx()+1, m.Rect.Dy()+1
