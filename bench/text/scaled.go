@@ -43,12 +43,14 @@ func largeGenomes(runs int) {
 	}
 	small, large := medians[0], medians[1]
 	if len(medians) > 2 {
-		measure.AtMost("CPU on 100 megabases, as a share of Mash's", small.CPU.Seconds()/medians[2].CPU.Seconds(), 0.5, "")
+		measure.AtMost("CPU on 100 megabases, as a share of Mash's",
+			small.CPU.Seconds()/medians[2].CPU.Seconds(), 0.5, "")
 	} else {
 		fmt.Println(noMash)
 	}
 	measure.AtMost("memory on 100 megabases", float64(small.Memory>>20), 100, "MB")
-	measure.AtMost("CPU for each base, on 1,000 megabases against 100", large.CPU.Seconds()/10/small.CPU.Seconds(), 1, "")
+	measure.AtMost("CPU for each base, on 1,000 megabases against 100",
+		large.CPU.Seconds()/10/small.CPU.Seconds(), 1, "")
 	measure.Check(os.Remove("100.fa"))
 	measure.Check(os.Remove("1000.fa"))
 }
@@ -57,7 +59,8 @@ func largeGenomes(runs int) {
 // hash is fixed.
 func coverage() {
 	const pairs, bases = 300, 200_000
-	measure.Heading(fmt.Sprintf("Intervals of --scaled: %d pairs of %d generated bases, 0.2%% to 8%% apart", pairs, bases))
+	measure.Heading(fmt.Sprintf("Intervals of --scaled: %d pairs of %d generated bases, 0.2%% to 8%% apart",
+		pairs, bases))
 	r := rand.New(rand.NewPCG(3, 4))
 	scales := []int{1000, 100}
 	covered := make([]int, len(scales))

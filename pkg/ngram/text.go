@@ -135,9 +135,9 @@ func findRole(r rune) role {
 	// NFKC breaks up a long run of marks with an invisible one.
 	case !unicode.In(r, unicode.L, unicode.M, unicode.N) || fold.Invisible(r):
 		return dropped
-	case r == 'ー', r == '〆', unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Bopomofo, unicode.Yi,
-		unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tai_Le, unicode.New_Tai_Lue, unicode.Tai_Tham,
-		unicode.Tai_Viet, unicode.Javanese, unicode.Balinese):
+	case r == 'ー', r == '〆', unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana,
+		unicode.Bopomofo, unicode.Yi, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tai_Le,
+		unicode.New_Tai_Lue, unicode.Tai_Tham, unicode.Tai_Viet, unicode.Javanese, unicode.Balinese):
 		return ownWord
 	}
 	return inWord

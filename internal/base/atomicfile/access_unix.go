@@ -32,7 +32,8 @@ func (f *File) KeepAccess() error {
 	dirUser, _ := owners(dir)
 	// In a folder such as /tmp, anyone could have put a file in the way to be given the data.
 	if dir.Mode()&fs.ModeSticky != 0 && dir.Mode()&0o002 != 0 && user != ownUser && user != dirUser {
-		return fmt.Errorf("%s passes from user %d to you, since it lies in a folder that anyone can write", f.path, user)
+		return fmt.Errorf("%s passes from user %d to you, since it lies in a folder that anyone can write",
+			f.path, user)
 	}
 	groupKept := group == ownGroup || f.file.Chown(-1, group) == nil
 	public := old.Mode()&allRead != 0
@@ -46,7 +47,8 @@ func (f *File) KeepAccess() error {
 	}
 	switch userKept := user == ownUser || f.file.Chown(user, -1) == nil; {
 	case !userKept && !shared:
-		return fmt.Errorf("%s passes from user %d to you, since only root can keep its owner; %s", f.path, user, sharing)
+		return fmt.Errorf("%s passes from user %d to you, since only root can keep its owner; %s",
+			f.path, user, sharing)
 	case !groupKept && old.Mode()&groupReads != 0:
 		return fmt.Errorf("%s is closed to its group %d, since you are not in that group", f.path, group)
 	case public && !shared && user == ownUser && old.Size() > 0 && reachable(f.target):

@@ -22,7 +22,7 @@ import (
 func convertFlag() cli.Flag {
 	return &cli.StringFlag{
 		Name:  "convert",
-		Usage: "run `CMD` on each file of a format that this tool does not read, and read what it prints; {} is the file",
+		Usage: "run `CMD` on each file of a format that is not read, and read what it prints; {} is the file",
 		Action: func(_ *cli.Context, command string) error {
 			if strings.TrimSpace(command) == "" {
 				return tool.Usagef("--convert: the command is empty")

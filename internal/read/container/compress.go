@@ -113,7 +113,7 @@ type explained struct {
 
 func (e explained) Read(p []byte) (int, error) {
 	n, err := e.Reader.Read(p)
-	if err == io.EOF { //nolint:errorlint // A clean end is io.EOF bare.
+	if err == io.EOF { // a clean end is io.EOF bare
 		return n, err
 	}
 	return n, e.explain(err)

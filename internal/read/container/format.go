@@ -29,7 +29,8 @@ var (
 	compound = Format{"an old Microsoft Office file",
 		"save it as DOCX, XLSX or PDF, or add --convert 'unoconv -f pdf --stdout {}'"}
 	oldWord  = Format{"an old Word document (.doc)", "save it as DOCX, or add --convert 'catdoc -w -d utf-8 {}'"}
-	oldExcel = Format{"an old Excel workbook (.xls)", "save it as XLSX, or add --convert 'unoconv -f xlsx --stdout {}'"}
+	oldExcel = Format{"an old Excel workbook (.xls)",
+		"save it as XLSX, or add --convert 'f=$(mktemp) && ssconvert -T Gnumeric_Excel:xlsx2 {} $f && cat $f; rm $f'"}
 )
 
 // Refusal is the error for a file of this format where a tool cannot read it.

@@ -54,7 +54,8 @@ func Text(w io.Writer, f *container.File, o Options) error {
 // encoding, and stay in it.
 func Sequences(w io.Writer, f *container.File, o Options) error {
 	if f.Format != container.Unknown {
-		return fault.Unsupported(fault.WithHint(fmt.Errorf("it is %s, not FASTA or FASTQ", f.Format.Name), f.Format.Hint))
+		err := fmt.Errorf("it is %s, not FASTA or FASTQ", f.Format.Name)
+		return fault.Unsupported(fault.WithHint(err, f.Format.Hint))
 	}
 	text, err := charset.NewReader(f, charset.Options{Encoding: o.Encoding, KeepBytes: true})
 	if err == nil {

@@ -57,14 +57,16 @@ func (d *odt) open(t *office.Token) error {
 		d.flow().gap()
 	case "line-break":
 		d.flow().lineBreak()
-	case "tracked-changes", "annotation", "note-citation", "number", "ruby-text", "hidden-text", "script", "binary-data", "desc", "forms":
+	case "tracked-changes", "annotation", "note-citation", "number", "ruby-text", "hidden-text",
+		"script", "binary-data", "desc", "forms":
 		return office.Skip
 	case "title": // a picture's, unless it is the field that prints the document's
 		if t.Prefix() == "svg" {
 			return office.Skip
 		}
 	default:
-		if t.Attr("display") == "false" && (bytes.HasPrefix(t.Name, []byte("header")) || bytes.HasPrefix(t.Name, []byte("footer"))) {
+		if t.Attr("display") == "false" &&
+			(bytes.HasPrefix(t.Name, []byte("header")) || bytes.HasPrefix(t.Name, []byte("footer"))) {
 			return office.Skip
 		}
 	}

@@ -48,7 +48,8 @@ func fromPDF(w io.Writer, f *container.File, o Options) error {
 		pages++
 		if p.Scanned {
 			scanned++
-			stamps[strings.Join(strings.FieldsFunc(p.Text, func(r rune) bool { return !unicode.IsLetter(r) }), "")] = true
+			words := strings.FieldsFunc(p.Text, func(r rune) bool { return !unicode.IsLetter(r) })
+			stamps[strings.Join(words, "")] = true
 		}
 		mended := mend(lineNumbers.Strip(p.Page))
 		for _, r := range mended {

@@ -33,7 +33,8 @@ func (w word) follows(b Box, distance float64) bool {
 // words returns the level words within the page's bounds, and how many digits lie there.
 func (p Page) words() (words []word, digits int) {
 	text := p.Characters()
-	for start, end := 0, 0; start < len(text); start = end {
+	var end int
+	for start := 0; start < len(text); start = end {
 		end = start + 1
 		if unicode.IsSpace(text[start]) {
 			continue
@@ -89,7 +90,8 @@ func (c column) last() word    { return c.numbers[len(c.numbers)-1] }
 
 func aligned(a, b word) bool {
 	near := func(x, y float64) bool { return math.Abs(x-y) < flush*a.height() }
-	return near(a.height(), b.height()) && (near(a.Left, b.Left) || near(a.Right, b.Right) || near(a.centre(), b.centre()))
+	return near(a.height(), b.height()) &&
+		(near(a.Left, b.Left) || near(a.Right, b.Right) || near(a.centre(), b.centre()))
 }
 
 // takes reports whether n is the next number of the column.

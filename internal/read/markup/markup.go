@@ -44,7 +44,8 @@ func Identify(head []byte) container.Format {
 		if strings.HasPrefix(line, "```") {
 			break
 		}
-		if strings.HasPrefix(line, "<!doctype html") || strings.HasPrefix(line, "<html") && strings.Contains(text, "<head") {
+		if strings.HasPrefix(line, "<!doctype html") ||
+			strings.HasPrefix(line, "<html") && strings.Contains(text, "<head") {
 			return HTML
 		}
 	}
