@@ -63,7 +63,7 @@ var tuned = []design{
 	{"small copy", "160 pixels", 70, alone(resize(0.42, 0.42))},
 }
 
-// heldOut are designs that were made afterwards, and that nothing was tuned on.
+// heldOut are designs that were made afterwards. Only the light mail program has led to a change.
 var heldOut = []design{
 	{phoneShot, "listing, light", 80, alone(screenshot(listing, light))},
 	{phoneShot, "listing, dim, forwarded", 60, alone(screenshot(listing, dim), resize(0.7, 0.7))},

@@ -83,7 +83,7 @@ func (p *page) pictures(region image.Rectangle, depth int) (found []image.Rectan
 	if len(frames) == 0 {
 		return []image.Rectangle{region}
 	}
-	frames = withoutWallpaper(frames, region)
+	frames = p.withoutWallpaper(frames, region)
 	var taken []image.Rectangle
 	take := func(r image.Rectangle) {
 		if len(taken) < maxPanels && !slices.ContainsFunc(taken, r.Inset(3).Overlaps) {
@@ -107,10 +107,14 @@ func (p *page) pictures(region image.Rectangle, depth int) (found []image.Rectan
 }
 
 // withoutWallpaper leaves out what lies between a window and the edges of a screen.
-func withoutWallpaper(frames []frame, region image.Rectangle) []frame {
-	i := slices.IndexFunc(frames, func(f frame) bool { return f.isEnclosed() && !f.hasSeam() })
+func (p *page) withoutWallpaper(frames []frame, region image.Rectangle) []frame {
+	isWindow := func(f frame) bool {
+		inside := p.texture.of(f.rect())
+		return f.isEnclosed() && inside.photo > inside.print // and so is no box of text
+	}
+	i := slices.IndexFunc(frames, func(f frame) bool { return isWindow(f) && !f.hasSeam() })
 	if i < 0 {
-		i = slices.IndexFunc(frames, func(f frame) bool { return f.isEnclosed() })
+		i = slices.IndexFunc(frames, isWindow)
 	}
 	if i < 0 || frames[i].isCell(region) {
 		return frames
@@ -121,7 +125,8 @@ func withoutWallpaper(frames []frame, region image.Rectangle) []frame {
 		if window.Inset(3).Overlaps(r) {
 			return !f.isEnclosed() && 25*area(window) > area(r)
 		}
-		return f.isLopsided() && !alike(r, window) && area(r) < 4*area(window)
+		atEdge := slices.ContainsFunc(f.sides(), func(s side) bool { return s.line == nil })
+		return atEdge && f.isLopsided() && !alike(r, window) && area(r) < 4*area(window)
 	})
 }
 
@@ -157,7 +162,9 @@ func (p *page) choose(all []image.Rectangle) (main image.Rectangle, panels []ima
 	all = all[:min(len(all), maxPanels)]
 	main = all[0]
 	isPicture := func(r image.Rectangle) bool {
-		return alike(r, main) || 5*p.texture.of(r).photo >= area(r) && max(r.Dx(), r.Dy()) < 3*min(r.Dx(), r.Dy())
+		c := p.texture.of(r) // shrunken print can pass for shading, but has more page around it
+		return alike(r, main) || 5*c.photo >= area(r) && c.photo > c.page() &&
+			max(r.Dx(), r.Dy()) < 3*min(r.Dx(), r.Dy())
 	}
 	var union image.Rectangle
 	for _, r := range all {

@@ -80,6 +80,17 @@ func TestSmallPicturesAreLeftOut(t *testing.T) {
 	}
 }
 
+// A chat has its pictures at one side, among boxes of text that are framed all round.
+func TestABoxOfTextDoesNotHideThePicture(t *testing.T) {
+	place, box := image.Rect(220, 640, 696, 960), image.Rect(80, 160, 640, 380)
+	m := scene.Paste(scene.Page(720, 1440, 0xc0), place, 1)
+	text := scene.Screenshot(2, 560, 260, image.Rect(0, 0, 200, 60), 0xff)
+	draw.Draw(m, box, text, image.Point{}, draw.Src)
+	if got := find(m); !isWhole(got, place) {
+		t.Error(got)
+	}
+}
+
 func TestAPictureWithNoEdgesIsFoundBetweenGaps(t *testing.T) {
 	place := image.Rect(120, 400, 420, 700)
 	m := scene.Screenshot(1, 540, 1170, place, 0)
