@@ -48,14 +48,14 @@ workbook shows before it. In JSON and Parquet, ` + "`--column user.email`" + ` r
 
 func flags() []cli.Flag {
 	return []cli.Flag{
-		repeated{&cli.StringSliceFlag{Name: "column",
-			Usage: "take the column `C`: a name in any letter case, or a number from 1; repeat it for a compound key"}},
+		tool.Repeated(&cli.GenericFlag{Name: "column",
+			Usage: "take the column `C`: a name in any letter case, or a number from 1, as one part of the key"}),
 		&cli.BoolFlag{Name: "exact", Usage: "keep each value as it is, with its case and its spaces"},
 		&cli.BoolFlag{Name: "digits", Usage: "keep only the digits of each value, as for telephone numbers"},
 		&cli.BoolFlag{Name: "lines", Usage: "take each whole line as an item, though the file looks like a table"},
-		repeated{&cli.StringSliceFlag{Name: "null",
-			Usage: "count the value `TEXT`, such as NULL, as blank; may be repeated; '' says that there are no " +
-				"others"}},
+		tool.Repeated(&cli.GenericFlag{Name: "null",
+			Usage: "count the value `TEXT`, such as NULL, as blank; '' says that there are no " +
+				"others"}),
 		&cli.StringFlag{Name: "sheet", DefaultText: "the only one that fits",
 			Usage: "read the sheet `SHEET` of a workbook, by name or number"},
 		&cli.StringFlag{Name: "separator", DefaultText: "detected",
@@ -99,7 +99,7 @@ func optionsFrom(c *cli.Context) (o itemset.Options, err error) {
 	}
 	limits := extract.Limits(c)
 	o = itemset.Options{
-		Columns: valuesOf(c, "column"), Nulls: valuesOf(c, "null"), Lines: c.Bool("lines"),
+		Columns: tool.Strings(c, "column"), Nulls: tool.Strings(c, "null"), Lines: c.Bool("lines"),
 		Sheet: c.String("sheet"), Quote: c.String("quote"), Encoding: c.String("encoding"),
 		Header: c.Bool("header"), NoHeader: c.Bool("no-header"),
 		MaxSize: limits.Size, MaxUnpacked: limits.Unpacked, MaxLine: limits.Piece, MaxDepth: limits.Depth,

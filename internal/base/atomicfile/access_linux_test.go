@@ -9,8 +9,6 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/espresso-psi/espresso/internal/testkit/need"
 )
 
 // replace returns the new file's description, and who loses access.
@@ -72,7 +70,7 @@ func TestAccessListIsKept(t *testing.T) {
 		t.Fatal(err)
 	}
 	if unix.Setxattr(path, attribute, list, 0) != nil {
-		need.Absent(t, "a file system with access lists")
+		t.Skip("this file system has no access lists")
 	}
 	_, lost := replace(t, path)
 	got := make([]byte, len(list))

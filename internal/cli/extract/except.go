@@ -2,59 +2,43 @@ package extract
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"sort"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
+	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 // ExceptFlag returns the --except flag.
 func ExceptFlag() cli.Flag {
-	return &cli.GenericFlag{
-		Name: "except", Value: new(pathList),
-		Usage: "leave out the items of the file or folder at `PATH`, such as a template; may be repeated",
-	}
-}
-
-// A pathList is the values of a repeated flag. The library's own list would split
-// a path at a comma.
-type pathList []string
-
-func (l *pathList) String() string { return strings.Join(*l, " ") }
-
-func (l *pathList) Set(path string) error {
-	*l = append(*l, path)
-	return nil
-}
-
-func exceptPaths(c *cli.Context) []string {
-	if paths, ok := c.Generic("except").(*pathList); ok {
-		return *paths
-	}
-	return nil
+	return tool.Repeated(&cli.GenericFlag{
+		Name: "except", Usage: "leave out the items of the file or folder at `PATH`, such as a template",
+	})
 }
 
 // An excepted is the items to leave out. The zero value leaves out none.
 type excepted struct {
-	recipe string
-	items  *record.Set
+	recipe  string
+	items   *record.Set
+	columns int // in the key, or 0 if that is not known
 }
 
 // readExcepted reads the files of --except, which may also hold records. A bad one
 // ends the run: without it, every score would be too high.
 func readExcepted(c *cli.Context, r reader) (excepted, error) {
-	paths := exceptPaths(c)
+	paths := tool.Strings(c, "except")
 	if len(paths) == 0 {
 		return excepted{}, nil
 	}
 	r.extract, r.except = orRecords(r.extract), true
 	var all union
+	columns := 0
 	err := r.each(list(c, paths, nil), func(o outcome) error {
 		for _, rec := range o.records {
 			switch {
@@ -62,7 +46,10 @@ func readExcepted(c *cli.Context, r reader) (excepted, error) {
 				return fmt.Errorf("%s gives a %s, and only sets have items to leave out", o.name, rec.Kind())
 			case all.recipe != "" && all.recipe != rec.Recipe:
 				return fmt.Errorf("%s has the recipe %q, and the files before it %q", o.name, rec.Recipe, all.recipe)
+			case keysDiffer(rec, columns):
+				return fmt.Errorf("%s has a key of %d columns, and the files before it of %d", o.name, rec.KeyColumns(), columns)
 			}
+			columns = cmp.Or(columns, rec.KeyColumns())
 			if err := all.add(rec); err != nil {
 				return err
 			}
@@ -72,7 +59,12 @@ func readExcepted(c *cli.Context, r reader) (excepted, error) {
 	if err != nil {
 		return excepted{}, fmt.Errorf("--except %w", err)
 	}
-	return excepted{all.recipe, all.items.Set()}, nil
+	return excepted{all.recipe, all.items.Set(), columns}, nil
+}
+
+// keysDiffer reports whether r can share no item with a key of so many columns.
+func keysDiffer(r record.Record, columns int) bool {
+	return columns != 0 && r.KeyColumns() != 0 && r.KeyColumns() != columns
 }
 
 // orRecords returns a Func that also takes a file of records as it stands.
@@ -99,6 +91,10 @@ func (e excepted) from(r record.Record) (record.Record, error) {
 	if r.Set == nil || r.Recipe != e.recipe {
 		return r, fault.WithHint(fmt.Errorf("--except has the recipe %q, and %s has %q", e.recipe, r.Name, r.Recipe),
 			"give --except the files themselves, or records made with the same options")
+	}
+	if keysDiffer(r, e.columns) {
+		return r, fault.WithHint(fmt.Errorf("--except has a key of %d columns, and %s of %d", e.columns, r.Name, r.KeyColumns()),
+			"give --except the table itself, or records made with the same --column options")
 	}
 	var rest record.SetBuilder
 	at := 0 // no excepted item before this one is still to come

@@ -37,7 +37,7 @@ func find(c *cli.Context) ([]source, error) {
 		return nil, tool.Usagef("no input: name a file or a directory, or pipe one in")
 	}
 	paths = recordio.OrStdin(paths)
-	for _, path := range slices.Concat(paths, exceptPaths(c)) {
+	for _, path := range slices.Concat(paths, tool.Strings(c, "except")) {
 		if path == "-" {
 			stdinReaders++
 		}
@@ -45,7 +45,7 @@ func find(c *cli.Context) ([]source, error) {
 	if stdinReaders > 1 {
 		return nil, tool.Usagef("stdin is named more than once")
 	}
-	return list(c, paths, exceptPaths(c)), nil
+	return list(c, paths, tool.Strings(c, "except")), nil
 }
 
 // list returns the files at paths. In a folder it passes over the files at others.

@@ -22,7 +22,7 @@ func (t Tool) options() []option {
 	for i, flag := range t.Flags {
 		f := flag.(cli.DocGenerationFlag)
 		o := option{usage: f.GetUsage()}
-		_, o.repeats = flag.(cli.DocGenerationSliceFlag)
+		_, o.repeats = flag.(repeatedFlag)
 		if c, ok := flag.(choiceFlag); ok {
 			o.choices = c.choices
 		}
