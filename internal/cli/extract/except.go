@@ -47,7 +47,7 @@ func readExcepted(c *cli.Context, r reader) (excepted, error) {
 			case all.recipe != "" && all.recipe != rec.Recipe:
 				return fmt.Errorf("%s has the recipe %q, and the files before it %q", o.name, rec.Recipe, all.recipe)
 			case keysDiffer(rec, columns):
-				return fmt.Errorf("%s has a key of %d columns, and the files before it of %d", o.name, rec.KeyColumns(), columns)
+				return fmt.Errorf("%s has a key of another number of columns than the files before it", o.name)
 			}
 			columns = cmp.Or(columns, rec.KeyColumns())
 			if err := all.add(rec); err != nil {
@@ -93,7 +93,8 @@ func (e excepted) from(r record.Record) (record.Record, error) {
 			"give --except the files themselves, or records made with the same options")
 	}
 	if keysDiffer(r, e.columns) {
-		return r, fault.WithHint(fmt.Errorf("--except has a key of %d columns, and %s of %d", e.columns, r.Name, r.KeyColumns()),
+		return r, fault.WithHint(fmt.Errorf("the keys differ in their number of columns: --except has %d, and %s has %d",
+			e.columns, r.Name, r.KeyColumns()),
 			"give --except the table itself, or records made with the same --column options")
 	}
 	var rest record.SetBuilder
