@@ -47,9 +47,9 @@ func (q query) yesNo(threshold string) query {
 
 // A trial is a query, and the arguments with which jaccard gives its rows.
 type trial struct {
-	name  string
-	query query
-	clear string
+	name    string
+	query   query
+	inClear string
 }
 
 // A result is what a trial cost on loopback, and its time through the relay.
@@ -68,13 +68,13 @@ func (p path) compare(rounds int, trials ...trial) []result {
 		for i, t := range trials {
 			t.query.godebug = p.godebug
 			costs[i] = append(costs[i], t.query.run())
-			checkRows(t.clear)
+			checkRows(t.inClear)
 		}
 	}
 	for i, t := range trials {
 		t.query.godebug, t.query.relayed = p.godebug, true
 		results[i] = result{median(costs[i]), t.query.run()}
-		checkRows(t.clear)
+		checkRows(t.inClear)
 		r := results[i]
 		fmt.Printf("%-10s %10.2f MB %8.2f s of CPU %8.2f s on loopback %8.2f s through the relay\n",
 			t.name, r.bytes/1e6, r.cpu().Seconds(), r.wall.Seconds(), r.relayed.wall.Seconds())
@@ -92,9 +92,9 @@ func sealedVectors() {
 func (p path) sealedSketches() {
 	const n, flags = 100_000, "-k 400 --bits 4"
 	measure.Heading("One k = 400, 4-bit sketch against 100,000, " + p.name)
-	q, clear := estimates(n, flags)
-	decided := "--yes-no 0.3 --fields match" + strings.TrimPrefix(clear, "--fields jaccard,low,high")
-	r := p.compare(3, trial{"unsealed", q, clear}, trial{"sealed", q.sealed(), clear}, trial{"yes/no", q.yesNo("0.3"), decided})
+	q, inClear := estimates(n, flags)
+	decided := "--yes-no 0.3 --fields match" + strings.TrimPrefix(inClear, "--fields jaccard,low,high")
+	r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear}, trial{"yes/no", q.yesNo("0.3"), decided})
 	plain, sealed, yesNo := r[0], r[1], r[2]
 	p.atMost("sealed: traffic", sealed.bytes/1e6, 7.5, "MB")
 	p.atMost("  CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 1, "×")
@@ -104,9 +104,9 @@ func (p path) sealedSketches() {
 	if !p.hasTargets() {
 		return
 	}
-	q, clear = estimates(10*n, flags)
+	q, inClear = estimates(10*n, flags)
 	million := q.sealed().run()
-	checkRows(clear)
+	checkRows(inClear)
 	measure.Figure("sealed, against 1,000,000: wall time", million.wall.Seconds(), "s")
 	measure.AtMost("  CPU for a record / that at 100,000", ratio(million.cpu(), 10*sealed.cpu()), 1, "×")
 	measure.AtMost("  traffic for a record", million.bytes/(10*n), sealed.bytes/n, "bytes")
@@ -119,8 +119,8 @@ func (p path) sealedIrises() {
 	const n = 320
 	measure.Heading("One iris at ±5 rotations against 320, " + p.name)
 	q := query{bob: irises(n), alice: "--fields distance,overlap,rotation " + irises(1)}
-	clear, decided := q.alice+" "+q.bob, "--yes-no 0.32 --fields match "+irises(1)+" "+q.bob
-	r := p.compare(7, trial{"unsealed", q, clear}, trial{"sealed", q.sealed(), clear}, trial{"yes/no", q.yesNo("0.32"), decided})
+	inClear, decided := q.alice+" "+q.bob, "--yes-no 0.32 --fields match "+irises(1)+" "+q.bob
+	r := p.compare(7, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear}, trial{"yes/no", q.yesNo("0.32"), decided})
 	plain, sealed, yesNo := r[0], r[1], r[2]
 	p.atMost("sealed: traffic", sealed.bytes/1e6, 1.3, "MB")
 	p.atMost("  CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 1.5, "×")
@@ -133,8 +133,8 @@ func sealedSets() {
 	for _, p := range paths() {
 		measure.Heading("100,000 × 100,000 items, " + p.name)
 		q := halves(n)
-		clear := q.alice + " " + q.bob
-		r := p.compare(3, trial{"unsealed", q, clear}, trial{"sealed", q.sealed(), clear})
+		inClear := q.alice + " " + q.bob
+		r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear})
 		plain, sealed := r[0], r[1]
 		measure.AtMost("sealed: CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 2, "×")
 		measure.AtMost("  traffic for a pair of items", sealed.bytes/n, 170, "bytes")

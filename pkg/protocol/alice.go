@@ -194,10 +194,14 @@ func (a *Alice) startRequest(ctx context.Context, w io.Writer, records []record.
 	sent := make(chan error, 1)
 	a.writing.Store(true)
 	go func() {
+		var err error
 		if earlier != nil {
-			<-earlier
+			err = <-earlier
 		}
-		sent <- a.writeRequest(ctx, wire.NewWriter(w), records)
+		if err == nil {
+			err = a.writeRequest(ctx, wire.NewWriter(w), records)
+		}
+		sent <- err
 	}()
 	return sent
 }

@@ -154,7 +154,8 @@ func TestNoiseFitsItsDistribution(t *testing.T) {
 }
 
 func TestEachTableHasItsOwnSeed(t *testing.T) {
-	if rt.Must(NewTable(t.Context(), [][]byte{{1}})).Seed == rt.Must(NewTable(t.Context(), [][]byte{{1}})).Seed {
+	first := rt.Must(NewTable(t.Context(), [][]byte{{1}}))
+	if second := rt.Must(NewTable(t.Context(), [][]byte{{1}})); first.Seed == second.Seed {
 		t.Error("two tables have one seed")
 	}
 }

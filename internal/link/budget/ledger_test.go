@@ -15,9 +15,9 @@ import (
 )
 
 // spend returns how many charges of one record a fresh Budget, as after a restart, allows.
-func spend(rates Rates, path, asker string) (n int, err error) {
+func spend(rates Rates, path string) (n int, err error) {
 	for ; ; n++ {
-		if refusal, err := New(rates, path).Charge(asker, 1); refusal != nil || err != nil {
+		if refusal, err := New(rates, path).Charge("a", 1); refusal != nil || err != nil {
 			return n, err
 		}
 	}
@@ -81,7 +81,7 @@ func TestRacersShareOneLedger(t *testing.T) {
 
 func TestDamageNeverRefunds(t *testing.T) {
 	path, rates := filepath.Join(t.TempDir(), "ledger"), Rates{{3, Ever}}
-	rt.Must(spend(rates, path, "a"))
+	rt.Must(spend(rates, path))
 	whole := rt.Must(os.ReadFile(path))
 	lines := bytes.SplitAfter(whole, []byte("\n"))
 	damaged := [][]byte{bytes.Join([][]byte{lines[0], lines[1], lines[3]}, nil), append(bytes.Clone(whole), "junk"...), lines[1]}
@@ -92,7 +92,7 @@ func TestDamageNeverRefunds(t *testing.T) {
 	}
 	for _, text := range damaged {
 		rt.Must(0, os.WriteFile(path, text, 0o600))
-		n, err := spend(rates, path, "a")
+		n, err := spend(rates, path)
 		// A lower count in the first line is what a kill leaves, and loses nothing.
 		if n > 0 || err == nil && !bytes.HasSuffix(text, whole[len(lines[0]):]) {
 			t.Fatalf("%d answers and %v from the ledger\n%s", n, err, text)
@@ -105,17 +105,17 @@ func TestDamageNeverRefunds(t *testing.T) {
 
 func TestAKillBeforeTheCountIsRaisedKeepsTheCharge(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
-	rt.Must(spend(Rates{{2, Ever}}, path, "a"))
+	rt.Must(spend(Rates{{2, Ever}}, path))
 	text := strings.Replace(string(rt.Must(os.ReadFile(path))), fmt.Sprintf(ledgerHeader, 2), fmt.Sprintf(ledgerHeader, 1), 1)
 	rt.Must(0, os.WriteFile(path, []byte(text), 0o600))
-	if n := rt.Must(spend(Rates{{5, Ever}}, path, "a")); n != 3 {
+	if n := rt.Must(spend(Rates{{5, Ever}}, path)); n != 3 {
 		t.Errorf("%d more were answered", n)
 	}
 }
 
 func TestALedgerThatKeepsNothingAllowsNothing(t *testing.T) {
 	for _, path := range []string{os.DevNull, t.TempDir(), filepath.Join(t.TempDir(), "absent", "ledger")} {
-		if n, err := spend(Rates{{3, Ever}}, path, "a"); n > 0 || err == nil || !strings.Contains(err.Error(), path) {
+		if n, err := spend(Rates{{3, Ever}}, path); n > 0 || err == nil || !strings.Contains(err.Error(), path) {
 			t.Errorf("%s: %d answers, %v", path, n, err)
 		}
 	}
@@ -123,11 +123,11 @@ func TestALedgerThatKeepsNothingAllowsNothing(t *testing.T) {
 
 func FuzzLedger(f *testing.F) {
 	path := filepath.Join(f.TempDir(), "ledger")
-	rt.Must(spend(Rates{{2, Ever}}, path, "a"))
+	rt.Must(spend(Rates{{2, Ever}}, path))
 	f.Add(rt.Must(os.ReadFile(path)))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		rt.Must(0, os.WriteFile(path, text, 0o600))
-		if n, _ := spend(Rates{{3, Ever}}, path, "a"); n > 3 {
+		if n, _ := spend(Rates{{3, Ever}}, path); n > 3 {
 			t.Fatalf("%d answers", n)
 		}
 	})
