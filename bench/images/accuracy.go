@@ -89,7 +89,8 @@ func lookAlikes() {
 	right := 0
 	for _, p := range compare("hsv", fmt.Sprintf("--top %d hsv.mp hsv.mp", top+1)) {
 		if p.a != p.b && seen[p.a] < top {
-			if seen[p.a]++; p.a/classSize == p.b/classSize {
+			seen[p.a]++
+			if p.a/classSize == p.b/classSize {
 				right++
 			}
 		}

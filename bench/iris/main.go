@@ -50,7 +50,8 @@ func timeExtraction() {
 			save(filepath.Join(dir, fmt.Sprintf("%d.jpg", person)), eye.Draw())
 		}
 		cost := measure.Milliseconds(measure.Medians(3, "irisextract -o eyes.mp "+dir)[0].CPU) / float64(frame.images)
-		if what := fmt.Sprintf("%d×%d", frame.width, frame.height); frame.target > 0 {
+		what := fmt.Sprintf("%d×%d", frame.width, frame.height)
+		if frame.target > 0 {
 			measure.AtMost(what, cost, frame.target, "ms")
 		} else {
 			measure.Figure(what, cost, "ms")

@@ -76,7 +76,8 @@ func text() string {
 	const letters = "eeeeetttaaaooiinnsshhrrdlcumwfgypbvk"
 	rng, words := rand.New(rand.NewPCG(1, 0)), make([]byte, 30_000)
 	for i := range words {
-		if words[i] = letters[rng.IntN(len(letters))]; rng.IntN(6) == 0 {
+		words[i] = letters[rng.IntN(len(letters))]
+		if rng.IntN(6) == 0 {
 			words[i] = ' '
 		}
 	}

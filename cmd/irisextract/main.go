@@ -67,7 +67,8 @@ func run(c *cli.Context) (err error) {
 			return tool.Usagef("--layout: %v", err)
 		}
 	}
-	if dir := c.String("overlay"); c.IsSet("overlay") {
+	dir := c.String("overlay")
+	if c.IsSet("overlay") {
 		if dir == "" {
 			return tool.Usagef("--overlay: the name of the folder is empty")
 		}

@@ -117,7 +117,8 @@ func optionsFrom(c *cli.Context) (o itemset.Options, err error) {
 			return o, tool.Usagef("--column %q: with --no-header, a column has only its number", column)
 		}
 	}
-	if given := c.String("separator"); c.IsSet("separator") {
+	given := c.String("separator")
+	if c.IsSet("separator") {
 		separator := strings.NewReplacer("tab", "\t", `\t`, "\t", "space", " ").Replace(given)
 		if len(separator) != 1 || !table.IsSeparator(separator[0]) {
 			return o, tool.Usagef("--separator %q: must be one ASCII character, or the word tab or space", given)

@@ -69,7 +69,8 @@ func (c *columns) contribution(f []byte, i, x int) {
 			valid = valid[column:]
 		}
 		c.width.Differ(f[:counters.Whole(c.size)], c.symbols[column:], valid, byte(x))
-		if f = f[c.size:]; form.Masked {
+		f = f[c.size:]
+		if form.Masked {
 			f = f[copy(f, valid[:c.size]):]
 		}
 	}

@@ -49,7 +49,8 @@ func (r *Reader) Read() (Record, error) {
 	}
 	r.count++
 	var rec Record
-	if err = ErrNotRecords; safemsgpack.IsMap(c) {
+	err = ErrNotRecords
+	if safemsgpack.IsMap(c) {
 		rec, err = r.readMap()
 	}
 	switch {
@@ -89,13 +90,15 @@ func (r *Reader) readMap() (Record, error) {
 	rec := Record{Name: f.name, Recipe: f.recipe, Columns: f.columns}
 	switch sketch, vector := f.sketch, f.vector; f.kind {
 	case KindSet:
-		if rec.Set = f.set; f.set == nil {
+		rec.Set = f.set
+		if f.set == nil {
 			return Record{}, errors.New(`the set has no "items" key`)
 		}
 	case KindSketch:
 		rec.Sketch = new(sketch)
 	case KindVector:
-		if rec.Vector = new(vector); sketch.Scheme != "" {
+		rec.Vector = new(vector)
+		if sketch.Scheme != "" {
 			rec.Vector.Origin = &Origin{Scheme: sketch.Scheme, Seed: sketch.Seed, Size: sketch.Size}
 		}
 	default:

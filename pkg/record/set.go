@@ -36,7 +36,8 @@ func (s *Set) Len() int { return s.n }
 func (s *Set) At(i int) []byte {
 	lo, hi := i*s.width, (i+1)*s.width
 	if s.ends != nil {
-		if lo, hi = 0, s.ends[i]; i > 0 {
+		lo, hi = 0, s.ends[i]
+		if i > 0 {
 			lo = s.ends[i-1]
 		}
 	}
@@ -67,7 +68,8 @@ func (s *Set) push(item []byte) {
 	if len(s.data)+len(item) > cap(s.data) {
 		s.data = grown(s.data, len(item), math.MaxInt)
 	}
-	if s.data = append(s.data, item...); s.ends != nil {
+	s.data = append(s.data, item...)
+	if s.ends != nil {
 		if len(s.ends) == cap(s.ends) {
 			s.ends = grown(s.ends, 1, math.MaxInt)
 		}
@@ -134,7 +136,8 @@ func (b *SetBuilder) add(item []byte) {
 			return
 		}
 		if order < 0 {
-			if b.ordered++; 4 <= len(item) && len(item) <= 8 {
+			b.ordered++
+			if 4 <= len(item) && len(item) <= 8 {
 				b.last = shortKey(item)
 			}
 		}

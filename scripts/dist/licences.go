@@ -35,7 +35,8 @@ func licences(env []string) []byte {
 				if entry.IsDir() || !isLicence.MatchString(entry.Name()) || strings.HasSuffix(path, ".go") {
 					continue
 				}
-				if found = true; !seen[path] {
+				found = true
+				if !seen[path] {
 					seen[path] = true
 					section(&text, module+": "+filepath.ToSlash(must(filepath.Rel(root, path))), path)
 				}

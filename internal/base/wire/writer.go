@@ -40,7 +40,8 @@ func (w *Writer) send(t Type, frame []byte) error {
 	*(*[headSize]byte)(frame) = head(t, len(frame)-headSize)
 	w.sum.add(frame)
 	end := tail(w.sum)
-	if frame = append(frame, end[:]...); !w.started {
+	frame = append(frame, end[:]...)
+	if !w.started {
 		frame, w.started = append([]byte(Magic), frame...), true
 	}
 	_, w.broken = w.out.Write(frame)
@@ -71,7 +72,8 @@ func (w *Writer) Write(p []byte) (n int, err error) {
 	for n < len(p) && w.err == nil {
 		take := min(len(p)-n, headSize+maxPayload-len(w.data))
 		w.data = append(w.data, p[n:n+take]...)
-		if n += take; len(w.data) == headSize+maxPayload {
+		n += take
+		if len(w.data) == headSize+maxPayload {
 			_ = w.Flush()
 		}
 	}

@@ -78,7 +78,8 @@ func (t Tool) Main() {
 	status, silent := errors.AsType[Status](err)
 	if err != nil && !silent {
 		Report(err)
-		if status = BadInput; fault.IsRemote(err) {
+		status = BadInput
+		if fault.IsRemote(err) {
 			status = PeerFailed
 		}
 	}

@@ -53,7 +53,8 @@ func blurOf(p picture.Plane) (sigma float64, blurred bool) {
 	}
 	ratio := middle / long
 	for i, b := range blurs[1:] {
-		if a := blurs[i]; ratio >= b.ratio {
+		a := blurs[i]
+		if ratio >= b.ratio {
 			return a.sigma + (b.sigma-a.sigma)*max(a.ratio-ratio, 0)/(a.ratio-b.ratio), true
 		}
 	}

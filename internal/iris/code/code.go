@@ -119,7 +119,8 @@ func flatten(strip raster.Plane, valid []bool) (texture, weights raster.Plane) {
 		for x := range width {
 			entering, leaving := (x+around)%width, (x+width-around-1)%width
 			total += int(s[entering]) - int(s[leaving])
-			if count += int(w[entering] - w[leaving]); w[x] > 0 {
+			count += int(w[entering] - w[leaving])
+			if w[x] > 0 {
 				v := int(s[x]) - int(w[x])*total/count
 				texture.Row(y)[x] = int16(v)
 				sizes.Add(max(v, -v))

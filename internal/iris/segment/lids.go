@@ -70,7 +70,8 @@ func (e lidEvidence) columns(inward int) [][]lidCell {
 	for n := range columns {
 		column, behind := make([]lidCell, 3*h), int32(0)
 		for i := range 2 * h {
-			if at := ((h-1)*(1-inward)/2+i*inward)*w + 2*n; i < h {
+			at := ((h-1)*(1-inward)/2+i*inward)*w + 2*n
+			if i < h {
 				behind += int32(e.foreign.Pix[at])
 				column[h+i].edge = int32(e.edge.Pix[at])
 			}

@@ -60,10 +60,12 @@ func (f *fan) fill(v view, p pupil, soft, from, to int) {
 			r, seen := fanStart*centre.R, 0
 			for i := range to + fanSpan {
 				x, y := centre.along(fanAngle(side, ray), r)
-				if r *= fanGrowth; i < from-fanSpan {
+				r *= fanGrowth
+				if i < from-fanSpan {
 					continue
 				}
-				if profile[i] = clean.Sample(x, y); i < fanFirst-1 {
+				profile[i] = clean.Sample(x, y)
+				if i < fanFirst-1 {
 					// The pupil's own edge, if it is blurred, must not pass for the limbus.
 					profile[i] = max(profile[i], p.rim)
 				}
@@ -76,7 +78,8 @@ func (f *fan) fill(v view, p pupil, soft, from, to int) {
 				for s := 1; s <= fanSpan; s++ {
 					rise += profile[i+s] - profile[i-s]
 				}
-				if f[side][ray][i] = unseenEdge; i < seen {
+				f[side][ray][i] = unseenEdge
+				if i < seen {
 					f[side][ray][i] = int16(fullEdge * rise / (abs(rise) + soft*fanSpan))
 				}
 			}

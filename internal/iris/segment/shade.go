@@ -54,7 +54,8 @@ func measureShade(p raster.Plane, frame image.Rectangle, a annulus, dark int) sh
 			}
 		}
 		own := slices.Clone(values[start:])
-		if medians[side], counts[side] = raster.Percentile(own, 50), len(own); len(own) > enough {
+		medians[side], counts[side] = raster.Percentile(own, 50), len(own)
+		if len(own) > enough {
 			for i, v := range own {
 				own[i] = abs(v - medians[side])
 			}

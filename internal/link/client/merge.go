@@ -12,7 +12,8 @@ import (
 )
 
 func (c *Client) askAll(ctx context.Context, routes []route) error {
-	if r := routes[0]; len(routes) == 1 {
+	r := routes[0]
+	if len(routes) == 1 {
 		return blame(r.name, r.ask(ctx, r.target, func(*protocol.Alice) {}, c.Emit))
 	}
 	m := &merge{Client: c}
@@ -56,7 +57,8 @@ type peer struct {
 }
 
 func (p *peer) adapt(alice *protocol.Alice) {
-	if alice.Accepted = p.accept; p.index > 0 {
+	alice.Accepted = p.accept
+	if p.index > 0 {
 		alice.Progress = nil
 	}
 }

@@ -97,7 +97,8 @@ func (b *booking) close(outcome error) error {
 		_, err := b.Log.add(b.entry(outcome))
 		return cmp.Or(b.broken, err)
 	}
-	if s := b.summary; b.Note != nil {
+	s := b.summary
+	if b.Note != nil {
 		b.Note(fmt.Sprintf("answered %s (%s; records: %d, items: %d; about %s): she learns %s",
 			cmp.Or(b.who.Name, b.who.Key, b.who.Asker, b.who.Address), s.Protocol, s.Records, s.Items, bytesize.About(s.Bytes), s.Tells))
 	}

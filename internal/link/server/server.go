@@ -104,7 +104,8 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		s.wait(conn)
 		visits.Go(func() {
 			v := visit{Server: s, raw: conn}
-			if err := v.run(context.WithoutCancel(ctx)); s.config.Once && v.isTheQuery {
+			err := v.run(context.WithoutCancel(ctx))
+			if s.config.Once && v.isTheQuery {
 				outcome = err
 				cancel()
 			}

@@ -38,7 +38,8 @@ func Exec(line string) (*Command, error) {
 	return &Command{stdout, stdin, sync.OnceValue(func() error {
 		_, _ = stdin.Close(), stdout.Close()
 		kill := time.AfterFunc(exitGrace, func() { _ = cmd.Process.Kill() })
-		if err := cmd.Wait(); kill.Stop() {
+		err := cmd.Wait()
+		if kill.Stop() {
 			return err
 		}
 		return nil

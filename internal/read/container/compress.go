@@ -74,7 +74,8 @@ func (m *members) start() error {
 func (m *members) Read(p []byte) (int, error) {
 	for {
 		n, err := m.z.Read(p)
-		if m.size += int64(n); errors.Is(err, io.EOF) {
+		m.size += int64(n)
+		if errors.Is(err, io.EOF) {
 			err = m.next()
 		} else {
 			err = explain("gzip", err)

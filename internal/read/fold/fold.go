@@ -139,7 +139,8 @@ func (f *Folder) appendCluster(dst, cluster []byte) []byte {
 func Settled(text []byte) int {
 	for end := len(text); end > 0; {
 		r, size := utf8.DecodeLastRune(text[:end])
-		if end -= size; (r != utf8.RuneError || size > 1) && traitOf(r)&starts != 0 {
+		end -= size
+		if (r != utf8.RuneError || size > 1) && traitOf(r)&starts != 0 {
 			return end
 		}
 	}

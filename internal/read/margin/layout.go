@@ -198,7 +198,8 @@ func (c column) beside(lines []line, side float64) (nearest []line) {
 	for i, l := range slices.SortedFunc(slices.Values(nearest), func(a, b line) int {
 		return cmp.Compare(side*a.centre(), side*b.centre())
 	}) {
-		if _, far := distances(l); 3*i <= len(nearest) {
+		_, far := distances(l)
+		if 3*i <= len(nearest) {
 			reach = max(reach, far)
 		}
 	}

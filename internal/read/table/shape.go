@@ -102,7 +102,8 @@ func (p *picker) swallowsRows(r row) bool {
 			if i > 0 && rows[len(rows)-1].reach() > 0 {
 				rows = append(rows, row{})
 			}
-			if last := &rows[len(rows)-1]; len(line) > 0 || i == 0 {
+			last := &rows[len(rows)-1]
+			if len(line) > 0 || i == 0 {
 				last.cells = append(last.cells, bytes.SplitN(line, []byte{p.separator}, p.width+1)...)
 			}
 		}

@@ -86,7 +86,8 @@ func (w *workbook) loadStyles(part string) error {
 			custom[t.Attr("numFmtId")] = parseStyle(t.Attr("formatCode"))
 		case t.Opens("xf"):
 			s, ok := custom[t.Attr("numFmtId")]
-			if id, _ := strconv.Atoi(t.Attr("numFmtId")); !ok {
+			id, _ := strconv.Atoi(t.Attr("numFmtId"))
+			if !ok {
 				s = builtInStyle(id)
 			}
 			w.styles = append(w.styles, s)

@@ -85,7 +85,8 @@ func (c *canvas) hill(level int, ground color.RGBA, nearness int) {
 	})
 	for range 14 {
 		x, size := c.between(0, unit), nearness*c.between(unit/260, unit/130)
-		if y := ridge(x) + c.between(0, unit/7); c.between(0, 3) == 0 {
+		y := ridge(x) + c.between(0, unit/7)
+		if c.between(0, 3) == 0 {
 			c.house(x, y, size)
 		} else {
 			c.tree(x, y, size)
