@@ -103,7 +103,8 @@ func private(query string) {
 	for _, f := range features {
 		measure.Shell(fmt.Sprintf("imgfeat --features %s %s -o query.mp", f, safetext.Quote(query)))
 		run := measure.Shell(fmt.Sprintf("psica-alice --format json --exec 'psica-bob --reveal-names %s.mp' query.mp", f))
-		if strings.Count(run.Stdout, "\n") != corelSize || run.Stdout != measure.Shell("jaccard --format json query.mp "+f+".mp").Stdout {
+		if strings.Count(run.Stdout, "\n") != corelSize ||
+			run.Stdout != measure.Shell("jaccard --format json query.mp "+f+".mp").Stdout {
 			log.Fatalf("%s: the private rows differ from the clear ones", f)
 		}
 		measure.Figure(f, measure.Milliseconds(run.Wall), "ms")

@@ -139,7 +139,8 @@ func rotate(degrees float64) func(*image.RGBA) *image.RGBA {
 	sin, cos := math.Sincos(degrees * math.Pi / 180)
 	return func(m *image.RGBA) *image.RGBA {
 		out, x, y := canvas(m.Rect.Dx(), m.Rect.Dy()), float64(m.Rect.Dx())/2, float64(m.Rect.Dy())/2
-		draw.BiLinear.Transform(out, f64.Aff3{cos, -sin, x - cos*x + sin*y, sin, cos, y - sin*x - cos*y}, m, m.Rect, draw.Src, nil)
+		draw.BiLinear.Transform(out, f64.Aff3{cos, -sin, x - cos*x + sin*y, sin, cos, y - sin*x - cos*y}, m,
+			m.Rect, draw.Src, nil)
 		return out
 	}
 }

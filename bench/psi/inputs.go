@@ -18,7 +18,8 @@ import (
 func ids(first, n int) string {
 	path := fmt.Sprintf("ids-%d-%d.mp", first, n)
 	if _, err := os.Stat(path); err != nil {
-		measure.Shell(fmt.Sprintf(`awk 'BEGIN { for (i = %d; i < %d; i++) printf "%%d\n", i }' | itemset -o %s`, first, first+n, path))
+		measure.Shell(fmt.Sprintf(`awk 'BEGIN { for (i = %d; i < %d; i++) printf "%%d\n", i }' | itemset -o %s`,
+			first, first+n, path))
 	}
 	return path
 }

@@ -14,7 +14,8 @@ func noise() {
 	measure.Heading("Noise at ε = 1, over 10,000 answers each")
 	ask := func(hers, his, field string) []float64 {
 		measure.Shell(fmt.Sprintf("yes %s | head -n %d | xargs cat > copies.mp", his, answers))
-		return numbers(fmt.Sprintf("psica-alice --sealed --no-header --fields %s --exec 'psica-bob --noise 1 copies.mp' %s", field, hers))
+		return numbers(fmt.Sprintf("psica-alice --sealed --no-header --fields %s --exec 'psica-bob --noise 1 copies.mp' %s",
+			field, hers))
 	}
 
 	covered, squares := 0.0, 0.0
@@ -33,7 +34,8 @@ func noise() {
 		right := (majorities(held, budget) + 1 - majorities(lacked, budget)) / 2
 		measure.Figure(fmt.Sprintf("guesses about one item that are right, with a budget of %d", budget), 100*right, "%")
 		for _, epsilon := range []float64{1, 0.5, 0.1} {
-			measure.Figure(fmt.Sprintf("  the most that she can get, by calculation, at ε = %v", epsilon), 100*bestGuess(epsilon, budget), "%")
+			measure.Figure(fmt.Sprintf("  the most that she can get, by calculation, at ε = %v", epsilon),
+				100*bestGuess(epsilon, budget), "%")
 		}
 	}
 }

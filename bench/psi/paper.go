@@ -42,7 +42,8 @@ func paper() {
 
 	offlineAndOnline("iris, k = 25, 320 records", irises(1), irises(320), "--sample 25 --seed 1", 320)
 	offlineAndOnline("image, 256 features, 1,000 records", collection(1, 256), collection(1000, 256), "", 1000)
-	offlineAndOnline("the same, k = 100", sketched(collection(1, 256), "-k 100"), sketched(collection(1000, 256), "-k 100"), "", 1000)
+	offlineAndOnline("the same, k = 100", sketched(collection(1, 256), "-k 100"),
+		sketched(collection(1000, 256), "-k 100"), "", 1000)
 }
 
 // offlineAndOnline divides the work as the paper does, through a prepared file.
@@ -70,7 +71,8 @@ func meanErrors() {
 	}
 	measure.Shell("trigram passages -o passages.mp")
 	exact := numbers("jaccard --no-header --fields jaccard passages.mp")
-	measure.Figure("passages of a novel: mean size", mean(numbers("jaccard --no-header --fields size_a passages.mp")), "trigrams")
+	measure.Figure("passages of a novel: mean size",
+		mean(numbers("jaccard --no-header --fields size_a passages.mp")), "trigrams")
 	measure.Figure("  mean Jaccard index", mean(exact), "")
 	for _, k := range []int{100, 40} {
 		var relative []float64

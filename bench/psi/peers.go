@@ -19,7 +19,8 @@ var psiJSScript []byte
 func peers() {
 	measure.Heading("Beside " + psiJS + ", in cardinality mode")
 	// The package ships its WebAssembly, so it needs none of its dependencies' install scripts.
-	if err := exec.Command("npm", "install", "--prefix", ".", "--ignore-scripts", "--no-audit", "--no-fund", psiJS).Run(); err != nil {
+	if err := exec.Command("npm", "install", "--prefix", ".", "--ignore-scripts", "--no-audit", "--no-fund",
+		psiJS).Run(); err != nil {
 		fmt.Println("Not measured: npm could not install it:", err)
 		return
 	}

@@ -94,7 +94,8 @@ func (p path) sealedSketches() {
 	measure.Heading("One k = 400, 4-bit sketch against 100,000, " + p.name)
 	q, inClear := estimates(n, flags)
 	decided := "--yes-no 0.3 --fields match" + strings.TrimPrefix(inClear, "--fields jaccard,low,high")
-	r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear}, trial{"yes/no", q.yesNo("0.3"), decided})
+	r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear},
+		trial{"yes/no", q.yesNo("0.3"), decided})
 	plain, sealed, yesNo := r[0], r[1], r[2]
 	p.atMost("sealed: traffic", sealed.bytes/1e6, 7.5, "MB")
 	p.atMost("  CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 1, "×")
@@ -120,7 +121,8 @@ func (p path) sealedIrises() {
 	measure.Heading("One iris at ±5 rotations against 320, " + p.name)
 	q := query{bob: irises(n), alice: "--fields distance,overlap,rotation " + irises(1)}
 	inClear, decided := q.alice+" "+q.bob, "--yes-no 0.32 --fields match "+irises(1)+" "+q.bob
-	r := p.compare(7, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear}, trial{"yes/no", q.yesNo("0.32"), decided})
+	r := p.compare(7, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear},
+		trial{"yes/no", q.yesNo("0.32"), decided})
 	plain, sealed, yesNo := r[0], r[1], r[2]
 	p.atMost("sealed: traffic", sealed.bytes/1e6, 1.3, "MB")
 	p.atMost("  CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 1.5, "×")

@@ -23,7 +23,8 @@ func estimates(n int, flags string) (q query, clearArgs string) {
 
 func sets() {
 	const n = 100_000
-	baseline, purego := build("baseline", "", "./bench/baseline")+"baseline", build("purego", "purego", "./cmd/psica-alice", "./cmd/psica-bob")
+	baseline, purego := build("baseline", "", "./bench/baseline")+"baseline", build("purego", "purego",
+		"./cmd/psica-alice", "./cmd/psica-bob")
 
 	measure.Heading("100,000 × 100,000 items")
 	// The three take turns, so that the machine's moods fall on them alike.
@@ -62,7 +63,8 @@ func sets() {
 		q, clearArgs := estimates(records, "-k 100")
 		c := q.run()
 		checkRows(clearArgs)
-		measure.AtMost(fmt.Sprintf("%d records: CPU for a pair of items", records), microseconds(c.cpu(), 100*records), microseconds(fast.cpu(), n), "µs")
+		measure.AtMost(fmt.Sprintf("%d records: CPU for a pair of items", records), microseconds(c.cpu(), 100*records),
+			microseconds(fast.cpu(), n), "µs")
 		measure.Figure("  wall time", c.wall.Seconds(), "s")
 		measure.Figure("  Alice's memory", megabytes(c.alice), "MB")
 		measure.Figure("  Bob's memory", megabytes(c.bob), "MB")
@@ -74,7 +76,8 @@ func sets() {
 	runs := measure.Medians(41, "trigram doc.txt | minhash -k 100 | psica-alice "+address, baseline+" 100")
 	measure.Check(bob.Signal(syscall.SIGTERM))
 	wait()
-	measure.AtMost("wall time, against the baseline's on 100 items", measure.Milliseconds(runs[0].Wall), measure.Milliseconds(runs[1].Wall), "ms")
+	measure.AtMost("wall time, against the baseline's on 100 items", measure.Milliseconds(runs[0].Wall),
+		measure.Milliseconds(runs[1].Wall), "ms")
 }
 
 func vectors() {

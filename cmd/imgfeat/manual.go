@@ -71,6 +71,7 @@ var examples = []tool.Example{
 		Purpose: "Ask privately whether a picture or a screenshot is a copy of one",
 		Command: "imgfeat --features local --trim found.jpg |\n  psica-alice --threshold 0.01 127.0.0.1:7000",
 	},
-	{Purpose: "Rank stored pictures by their likeness to one", Command: "imgfeat beach.jpg | jaccard --top 10 - photos.mp"},
+	{Purpose: "Rank stored pictures by their likeness to one",
+		Command: "imgfeat beach.jpg | jaccard --top 10 - photos.mp"},
 	{Purpose: "Store a list of PDQ hashes", Command: "imgfeat --features pdq hashes.csv -o hashes.mp"},
 }

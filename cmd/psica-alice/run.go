@@ -61,9 +61,10 @@ func (c *call) checkFlags() error {
 		tool.Needs(c.Context, "peer", "key"),
 	)
 	notWith := map[string][]string{
-		"exec":    {"request", "finish", "key", "wait"},
-		"request": {"finish", "key", "wait", "blind-sketch", "threshold", "top", "by", "matches", "fields", "format", "no-header", "plot"},
-		"finish":  {"key", "wait", "blind-sketch", "pad", "sample", "seed", "rotations"},
+		"exec": {"request", "finish", "key", "wait"},
+		"request": {"finish", "key", "wait", "blind-sketch", "threshold", "top", "by", "matches", "fields", "format",
+			"no-header", "plot"},
+		"finish": {"key", "wait", "blind-sketch", "pad", "sample", "seed", "rotations"},
 	}
 	for _, mode := range []string{"exec", "request", "finish"} {
 		for _, flag := range notWith[mode] {
@@ -127,7 +128,8 @@ func (c *call) request() error {
 	}
 	defer out.Discard()
 	if out.IsTerminal() {
-		return fault.WithHint(fmt.Errorf("--request: will not write binary data to a terminal"), "pipe it to Bob, or add -o FILE")
+		return fault.WithHint(fmt.Errorf("--request: will not write binary data to a terminal"),
+			"pipe it to Bob, or add -o FILE")
 	}
 	if err := c.loadQuery(); err != nil {
 		return err

@@ -54,7 +54,8 @@ func filter(c *cli.Context, from source) error {
 	if err != nil {
 		return err
 	}
-	f := server.Filter{Who: server.Visitor{Address: recordio.StdinName, Asker: c.String("asker")}, Timeout: c.Duration("timeout")}
+	f := server.Filter{Who: server.Visitor{Address: recordio.StdinName, Asker: c.String("asker")},
+		Timeout: c.Duration("timeout")}
 	if f.Books, err = openBooks(c); err != nil {
 		return err
 	}

@@ -60,7 +60,8 @@ func describe(c *cli.Context, in protocol.Inspection) (lines [][2]string) {
 		add("answer", "none; he would refuse: "+in.Refusal.Message)
 		return lines
 	}
-	add("answer", fmt.Sprintf("about %s, on each of her records against each of your %d", bytesize.About(in.Bytes), in.Served))
+	add("answer", fmt.Sprintf("about %s, on each of her records against each of your %d",
+		bytesize.About(in.Bytes), in.Served))
 	add("she learns", in.Tells)
 	if c.Bool("reveal-names") {
 		add("and", "the names of your records")

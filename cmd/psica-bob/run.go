@@ -98,7 +98,8 @@ func rates(c *cli.Context) budget.Rates { return *c.Generic("max-queries").(*bud
 
 // openBooks returns what he is to keep of queries, and warns of a budget that will not last.
 func openBooks(c *cli.Context) (server.Books, error) {
-	books := server.Books{Budget: budget.New(rates(c), c.String("ledger")), Log: server.Log(c.String("log")), Note: tool.Note}
+	books := server.Books{Budget: budget.New(rates(c), c.String("ledger")),
+		Log: server.Log(c.String("log")), Note: tool.Note}
 	switch {
 	case c.IsSet("ledger"):
 	case c.IsSet("noise"):

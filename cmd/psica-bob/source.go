@@ -108,7 +108,8 @@ func (s source) read(ctx context.Context, prepared func(io.Reader) error) ([]rec
 	case seen == 0:
 		return nil, config, nil
 	case len(records) == 0:
-		return nil, config, fmt.Errorf("--shard %d/%d: the collection has only %d records", config.Shard.Index, config.Shard.Count, seen)
+		return nil, config, fmt.Errorf("--shard %d/%d: the collection has only %d records", config.Shard.Index,
+			config.Shard.Count, seen)
 	}
 	return records, config, recordio.Unify(ctx, records)
 }

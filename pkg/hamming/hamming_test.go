@@ -61,7 +61,8 @@ func checkExact(t *testing.T, s Shape, hers *record.Vector, his []*record.Vector
 	o, tables := exchange(t, s, hers, his)
 	positions := similarity.Rule{Form: s.Form}.Positions()
 	for block := range slices.Chunk(his, s.BlockSize()) {
-		for j, got := range slices.Collect(slices.Chunk(rt.Must(o.Tallies(t.Context(), len(block), from(tables[0]))), s.turns())) {
+		for j, got := range slices.Collect(slices.Chunk(rt.Must(o.Tallies(t.Context(), len(block), from(tables[0]))),
+			s.turns())) {
 			if want := rt.Tallies(hers, block[j], positions, s.Rotations); !slices.Equal(got, want) {
 				t.Fatalf("%+v, vector %d of %d: %v, want %v", s, j, len(block), got, want)
 			}

@@ -27,10 +27,11 @@ func Example() {
 		r.Name = name
 		pictures = append(pictures, r)
 	}
-	err := similarity.NewRule(pictures[0]).Compare(context.Background(), pictures[:1], pictures[1:], func(row similarity.Row) error {
-		fmt.Printf("%s is a copy of %s: %t\n", row.A, row.B, row.Jaccard.Value >= 0.025)
-		return nil
-	})
+	err := similarity.NewRule(pictures[0]).Compare(context.Background(), pictures[:1], pictures[1:],
+		func(row similarity.Row) error {
+			fmt.Printf("%s is a copy of %s: %t\n", row.A, row.B, row.Jaccard.Value >= 0.025)
+			return nil
+		})
 	if err != nil {
 		log.Fatal(err)
 	}

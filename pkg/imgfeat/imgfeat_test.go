@@ -45,7 +45,8 @@ func TestRecipesArePinned(t *testing.T) {
 		imgfeat.PDQ:   "imgfeat/1 pdq f7f88a8c6c5a10d6 07135666197f821c fa60823b80d4def7",
 	} {
 		file := recordtest.Must(extract("testdata/photo.jpg", f))
-		large, small := recordtest.Must(imgfeat.FromImage(scene.Draw(5, 701, 933), f)), recordtest.Must(imgfeat.FromImage(scene.Draw(6, 120, 75), f))
+		large, small := recordtest.Must(imgfeat.FromImage(scene.Draw(5, 701, 933),
+			f)), recordtest.Must(imgfeat.FromImage(scene.Draw(6, 120, 75), f))
 		if got := fmt.Sprint(file.Recipe, " ", digest(file), " ", digest(large), " ", digest(small)); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
@@ -72,8 +73,10 @@ func TestRefusals(t *testing.T) {
 
 func TestPublicImages(t *testing.T) {
 	dir := need.Data(t, "images")
-	paths := slices.DeleteFunc(recordtest.Must(filepath.Glob(filepath.Join(dir, "*", "*.*"))), func(p string) bool { return strings.HasSuffix(p, ".tsv") })
-	twins := strings.NewReplacer("basi", "basn", ".lossless.webp", ".png", "-16bit.tiff", ".png", ".tiff", ".png", ".bmp", ".png")
+	paths := slices.DeleteFunc(recordtest.Must(filepath.Glob(filepath.Join(dir, "*", "*.*"))),
+		func(p string) bool { return strings.HasSuffix(p, ".tsv") })
+	twins := strings.NewReplacer("basi", "basn", ".lossless.webp", ".png", "-16bit.tiff", ".png", ".tiff",
+		".png", ".bmp", ".png")
 	for _, f := range all {
 		digests := map[string]string{}
 		var turned []record.Record

@@ -105,7 +105,8 @@ func ReadBits(r io.Reader, o BitsOptions) (record.Record, error) {
 	}
 	switch {
 	case len(digits) != 2*n:
-		return record.Record{}, fmt.Errorf("it has %d bits, but the layout %s needs %d: a code of %d, and then its mask", len(digits), o.Layout, 2*n, n)
+		return record.Record{}, fmt.Errorf("it has %d bits, but the layout %s needs %d: a code of %d, and then its mask",
+			len(digits), o.Layout, 2*n, n)
 	case !parted:
 		return record.Record{}, fmt.Errorf("no space or line break parts a code of %d bits from its mask, so the layout %s may be wrong", n, o.Layout)
 	}

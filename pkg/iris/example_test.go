@@ -27,10 +27,11 @@ func Example() {
 	}
 	probe := extract("probe.png")
 	list := []record.Record{extract("watchlist/person-2.png"), extract("watchlist/person-3.png")}
-	err := similarity.NewRule(probe).Compare(context.Background(), []record.Record{probe}, list, func(row similarity.Row) error {
-		fmt.Println(row.B, row.Match.Value)
-		return nil
-	})
+	err := similarity.NewRule(probe).Compare(context.Background(), []record.Record{probe}, list,
+		func(row similarity.Row) error {
+			fmt.Println(row.B, row.Match.Value)
+			return nil
+		})
 	if err != nil {
 		panic(err)
 	}
@@ -40,7 +41,8 @@ func Example() {
 }
 
 func ExampleReadBits() {
-	r, err := iris.ReadBits(strings.NewReader("01101001\n11111100\n"), iris.BitsOptions{Layout: iris.Layout{Rings: 1, Angles: 4, Bits: 2}})
+	r, err := iris.ReadBits(strings.NewReader("01101001\n11111100\n"),
+		iris.BitsOptions{Layout: iris.Layout{Rings: 1, Angles: 4, Bits: 2}})
 	if err != nil {
 		panic(err)
 	}

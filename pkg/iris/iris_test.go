@@ -49,7 +49,8 @@ func TestRecipeIsPinned(t *testing.T) {
 	shadowed := drawneye.Capture(2, 1).Framed(320, 240, 70, 120, 0.9)
 	shadowed.Upper, shadowed.Lashes = 0.45, 100
 	pixels, bits := sha256.New(), sha256.New()
-	for _, eye := range []drawneye.Eye{drawneye.Capture(1, 1), shadowed, drawneye.Capture(3, 1).Framed(640, 480, 400, 200, 0.5), drawneye.Capture(4, 1).Framed(800, 600, 400, 300, 2.7)} {
+	for _, eye := range []drawneye.Eye{drawneye.Capture(1, 1), shadowed,
+		drawneye.Capture(3, 1).Framed(640, 480, 400, 200, 0.5), drawneye.Capture(4, 1).Framed(800, 600, 400, 300, 2.7)} {
 		img := eye.Draw()
 		pixels.Write(img.Pix)
 		r := extract(t, img)
@@ -119,7 +120,8 @@ func TestPoorIrisesAreRefused(t *testing.T) {
 	blank.Texture, blank.Noise, blank.Lashes = 0, 0, 0
 	squint.Upper, squint.Lower = 0.45, 0.6
 	blurred := resize(resize(drawneye.Capture(1, 1).Draw(), 0.06), 16)
-	if _, err := iris.Examine(blank.Draw(), iris.DefaultMinUsable).Record(); err == nil || !strings.Contains(err.Error(), "no texture") {
+	if _, err := iris.Examine(blank.Draw(), iris.DefaultMinUsable).Record(); err == nil ||
+		!strings.Contains(err.Error(), "no texture") {
 		t.Errorf("a blank iris gives %v", err)
 	}
 	if _, err := iris.Examine(blurred, 0).Record(); err == nil || !strings.Contains(err.Error(), "blurred") {

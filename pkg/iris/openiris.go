@@ -100,7 +100,8 @@ func (t openIrisTemplate) record(minUsable float64) (record.Record, error) {
 	case len(mask) != len(bits):
 		return record.Record{}, fmt.Errorf("iris_codes has %d bits, but mask_codes has %d", len(bits), len(mask))
 	case layout.length() != len(bits) || layout.Angles != 256 && layout.Angles != 200:
-		return record.Record{}, fmt.Errorf("iris_codes has %d bits, but an open-iris code has 16384, or 12800 in iris-mpc", len(bits))
+		return record.Record{}, fmt.Errorf("iris_codes has %d bits, but an open-iris code has 16384, or 12800 in iris-mpc",
+			len(bits))
 	case openIrisVersion.MatchString(t.Version):
 		recipe += " " + t.Version
 	case t.Version != "":

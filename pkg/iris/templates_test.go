@@ -16,7 +16,8 @@ import (
 
 func template(code, mask []byte, version string) string {
 	encode := base64.StdEncoding.EncodeToString
-	return fmt.Sprintf(`{"iris_codes": %q, "mask_codes": %q, "iris_code_version": %q}`, encode(code), encode(mask), version)
+	return fmt.Sprintf(`{"iris_codes": %q, "mask_codes": %q, "iris_code_version": %q}`, encode(code),
+		encode(mask), version)
 }
 
 func repeat(b byte, n int) []byte { return bytes.Repeat([]byte{b}, n) }
@@ -35,7 +36,8 @@ func TestOpenIrisBitOrder(t *testing.T) {
 	if want := "irisextract/1 open-iris 16x200x4 v2.1"; r.Recipe != want {
 		t.Errorf("recipe %q, want %q", r.Recipe, want)
 	}
-	if v := r.Vector; !bytes.HasPrefix(v.Symbols, []byte{1, 1, 0, 0, 0, 0, 0, 1}) || !slices.Equal(v.Mask[:4], []bool{true, true, true, false}) {
+	if v := r.Vector; !bytes.HasPrefix(v.Symbols, []byte{1, 1, 0, 0, 0, 0, 0, 1}) ||
+		!slices.Equal(v.Mask[:4], []bool{true, true, true, false}) {
 		t.Errorf("bits %v, mask %v", v.Symbols[:8], v.Mask[:8])
 	}
 }
@@ -96,9 +98,11 @@ func TestOpenIrisErrors(t *testing.T) {
 
 func TestReadBits(t *testing.T) {
 	options := iris.BitsOptions{Layout: iris.Layout{Rings: 2, Angles: 2, Bits: 1}}
-	for _, text := range []string{"0110 1101", "01\r\n10\r\n\r\n11\r\n01\r\n", "0,1,1,0\n1,1,0,1", "\ufeff\"0110\";\"1101\""} {
+	for _, text := range []string{"0110 1101", "01\r\n10\r\n\r\n11\r\n01\r\n", "0,1,1,0\n1,1,0,1",
+		"\ufeff\"0110\";\"1101\""} {
 		r, err := iris.ReadBits(strings.NewReader(text), options)
-		if err != nil || !slices.Equal(r.Vector.Symbols, []byte{0, 1, 1, 0}) || !slices.Equal(r.Vector.Mask, []bool{true, true, false, true}) {
+		if err != nil || !slices.Equal(r.Vector.Symbols, []byte{0, 1, 1, 0}) ||
+			!slices.Equal(r.Vector.Mask, []bool{true, true, false, true}) {
 			t.Errorf("%q: %v, %v", text, r.Vector, err)
 		}
 	}
@@ -119,7 +123,8 @@ func TestParseLayout(t *testing.T) {
 	if l, err := iris.ParseLayout("20X240x2"); err != nil || l != (iris.Layout{Rings: 20, Angles: 240, Bits: 2}) {
 		t.Errorf("got %v, %v", l, err)
 	}
-	for _, text := range []string{"", "8x128", "8x128x2x1", "0x1x1", "-8x-128x2", "axbxc", "1024x1024x2", "4294967296x4294967296x1", "99999999999999999999x1x1"} {
+	for _, text := range []string{"", "8x128", "8x128x2x1", "0x1x1", "-8x-128x2", "axbxc", "1024x1024x2",
+		"4294967296x4294967296x1", "99999999999999999999x1x1"} {
 		if l, err := iris.ParseLayout(text); err == nil {
 			t.Errorf("%q is read as %v", text, l)
 		}

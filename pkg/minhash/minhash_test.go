@@ -114,13 +114,16 @@ func TestSchemesAreAsDocumented(t *testing.T) {
 }
 
 func TestWhatCanBeDerived(t *testing.T) {
-	whole, cut := minhash.Params{Scheme: record.Fast, K: 8, Seed: 1}, minhash.Params{Scheme: record.Fast, K: 8, Seed: 1, Bits: 3}
+	whole, cut := minhash.Params{Scheme: record.Fast, K: 8, Seed: 1}, minhash.Params{Scheme: record.Fast,
+		K: 8, Seed: 1, Bits: 3}
 	sketch := rt.Sketches(whole, rt.Range(0, 9))[0]
-	if a, b := rt.Sketches(cut, sketch)[0], rt.Sketches(cut, rt.Range(0, 9))[0]; !slices.Equal(a.Vector.Symbols, b.Vector.Symbols) {
+	if a, b := rt.Sketches(cut, sketch)[0], rt.Sketches(cut, rt.Range(0, 9))[0]; !slices.Equal(a.Vector.Symbols,
+		b.Vector.Symbols) {
 		t.Error("a b-bit sketch depends on the way to it")
 	}
 	for _, p := range []minhash.Params{
-		{Scheme: record.Fast, K: 4, Seed: 1}, {Scheme: record.Fast, K: 8, Bits: 3}, {Scheme: record.Multi, K: 8, Seed: 1, Bits: 3},
+		{Scheme: record.Fast, K: 4, Seed: 1}, {Scheme: record.Fast, K: 8, Bits: 3},
+		{Scheme: record.Multi, K: 8, Seed: 1, Bits: 3},
 		{Scheme: record.Fast, K: 8, Seed: 1, Bits: 9}, {Scheme: record.Fast, K: 8, Seed: 1, Bits: -1},
 	} {
 		if _, err := minhash.Derive(t.Context(), sketch, p.Form(rt.Recipe)); err == nil {

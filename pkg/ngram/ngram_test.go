@@ -77,7 +77,8 @@ func checkText(t *testing.T, text string, n, piece int) {
 		}
 	}
 	words := strings.Fields(spaced.String())
-	for unit, want := range map[Unit][]string{Word: windows(words, n, " "), Char: windows(strings.Split(strings.Join(words, ""), ""), n, "")} {
+	for unit, want := range map[Unit][]string{Word: windows(words, n, " "),
+		Char: windows(strings.Split(strings.Join(words, ""), ""), n, "")} {
 		if got, err := build(unit, n, text, piece); !slices.Equal(got, want) {
 			t.Errorf("%s n=%d: %d grams, want %d; %v", unit, n, len(got), len(want), err)
 		}
@@ -141,7 +142,8 @@ func TestKmers(t *testing.T) {
 		"joined, RNA":    strings.ReplaceAll(">a\n"+a+">b\n"+b, "T", "U"),
 		"aligned":        ">a\n" + wrap(a, "--") + "\n>b\n" + b,
 		"FASTQ":          "@a\n" + a + "\n+a\n" + scores("@", a) + "\n@empty\n\n+\n\n@b\n" + b + "\n+\n" + scores("A", b),
-		"wrapped FASTQ":  "@a\r\n" + wrap(a, "\r\n") + "+\r\n" + wrap(scores(">", a), "\r\n") + "@b\n" + b + "\n+\n" + wrap(scores("+", b), "\n"),
+		"wrapped FASTQ": "@a\r\n" + wrap(a, "\r\n") + "+\r\n" + wrap(scores(">", a),
+			"\r\n") + "@b\n" + b + "\n+\n" + wrap(scores("+", b), "\n"),
 	}
 	for _, k := range []int{1, 4, 5, 21, 31, 32, 33, 64} {
 		want := plainKmers([]string{a, b}, k)

@@ -50,7 +50,8 @@ func TestGoldenSample(t *testing.T) {
 	}
 	const text = "the quick brown fox jumps over the lazy dog"
 	r, err := Read(strings.NewReader(text), Options{Unit: Word, N: 1, Scaled: 2})
-	if got := strings.Join(itemsOf(r, err), " "); got != "brown fox jumps lazy" || r.Recipe != "trigram/1 word n=1 scaled=2" {
+	if got := strings.Join(itemsOf(r, err), " "); got != "brown fox jumps lazy" ||
+		r.Recipe != "trigram/1 word n=1 scaled=2" {
 		t.Errorf("got %q, as %q", got, r.Recipe)
 	}
 	if r, _ := Read(strings.NewReader(text), Options{Scaled: 1, MinCount: 2}); r.Recipe != "trigram/1 char n=3" {

@@ -118,7 +118,8 @@ func NewAlice(records []record.Record, q Query) (*Alice, error) {
 		return nil, err
 	}
 	a.asker = a.protocol.newAsker(s)
-	a.hello = hello{Version: version, ID: make([]byte, idSize), Query: s, Records: len(records), Columns: keyColumns(records)}
+	a.hello = hello{Version: version, ID: make([]byte, idSize), Query: s, Records: len(records),
+		Columns: keyColumns(records)}
 	rand.Read(a.hello.ID)
 	for _, r := range records {
 		a.own = append(a.own, ownRecord{r.Name, r.Size()})

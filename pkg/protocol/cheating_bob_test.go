@@ -137,11 +137,12 @@ func TestSheWorksOnAfterAFailure(t *testing.T) {
 	in := wire.NewReader(bytes.NewReader(message(wire.Accept, accept{}, bytes.Repeat([]byte{0xff}, 3*38))))
 	rt.Must(wire.ReadMap[accept](in, wire.Accept))
 	r := &receiving{Alice: &Alice{}, in: in, spoiled: sealed.ErrSpoiled}
-	rt.Must(0, unseal(t.Context(), r, key, opening[bool]{size: 3 * 38, stride: 38, open: func(locks []byte) ([]bool, error) {
-		opened, err := key.Open(locks, sealed.LockShape{Tags: 1, TagSize: 6})
-		points = len(opened)
-		return opened, err
-	}}))
+	rt.Must(0, unseal(t.Context(), r, key,
+		opening[bool]{size: 3 * 38, stride: 38, open: func(locks []byte) ([]bool, error) {
+			opened, err := key.Open(locks, sealed.LockShape{Tags: 1, TagSize: 6})
+			points = len(opened)
+			return opened, err
+		}}))
 	if err := r.batch.flush(t.Context()); err != nil || points != 3 {
 		t.Errorf("she tried %d locks; %v", points, err)
 	}

@@ -103,7 +103,8 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 	_, bob, x := recorded(t, scenarios()["sets"])
 	_, data := content(x.request.Bytes())
 	size, point := data[:4], data[4:36]
-	good := hello{Version: version, ID: make([]byte, idSize), Query: shapeOf(similarity.NewRule(rt.Range(0, 1)), 0), Records: 1}
+	good := hello{Version: version, ID: make([]byte, idSize),
+		Query: shapeOf(similarity.NewRule(rt.Range(0, 1)), 0), Records: 1}
 	with := func(change func(*hello)) []byte {
 		h := good
 		change(&h)
@@ -142,11 +143,13 @@ func TestBadResponsesGiveNoScore(t *testing.T) {
 		"speaks another protocol":    []byte("SSH-2.0-OpenSSH\r\n"),
 		"a request where a response": x.request.Bytes(),
 		"does not give the sizes":    message(wire.Accept, accept{Version: version, ID: good.ID, Records: 1}),
-		"no shard 3 of 2":            message(wire.Accept, accept{Version: version, ID: good.ID, Records: 1, Sizes: true, Shard: 3, Shards: 2}),
-		"invalid point":              message(wire.Accept, good, size, make([]byte, 96), tags),
-		"out of order":               message(wire.Accept, good, size, replies, tags[6:], tags[:6]),
+		"no shard 3 of 2": message(wire.Accept,
+			accept{Version: version, ID: good.ID, Records: 1, Sizes: true, Shard: 3, Shards: 2}),
+		"invalid point": message(wire.Accept, good, size, make([]byte, 96), tags),
+		"out of order":  message(wire.Accept, good, size, replies, tags[6:], tags[:6]),
 	} {
-		if rows, err := replay(alice, response); len(rows) > 0 || !fault.IsRemote(err) || !strings.Contains(err.Error(), want) {
+		if rows, err := replay(alice, response); len(rows) > 0 || !fault.IsRemote(err) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("want an error with %q, got %v and %d rows", want, err, len(rows))
 		}
 	}
@@ -163,11 +166,14 @@ func TestDeclaredSizesAllocateLittle(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err1 := respond(bob, message(wire.Hello, alice.hello, huge))
 		_, err2 := respond(bob, message(wire.Hello, many, huge))
-		_, err3 := replay(alice, message(wire.Accept, accept{Version: version, ID: many.ID, Records: 1, Sizes: true, Names: true}, huge, huge))
+		_, err3 := replay(alice, message(wire.Accept,
+			accept{Version: version, ID: many.ID, Records: 1, Sizes: true, Names: true}, huge, huge))
 		_, err4 := replay(alice, message(wire.Accept, accept{Version: version, ID: many.ID, Records: math.MaxInt32}, huge))
-		_, err5 := ReadPrepared(bytes.NewReader(message(wire.Prepared, preparedHeader{Version: version, Query: many.Query, Records: math.MaxInt32}, make([]byte, 4), huge, []byte{31: 1})), Config{})
+		_, err5 := ReadPrepared(bytes.NewReader(message(wire.Prepared, preparedHeader{Version: version, Query: many.Query,
+			Records: math.MaxInt32}, make([]byte, 4), huge, []byte{31: 1})), Config{})
 		runtime.ReadMemStats(&after)
-		if spent := after.TotalAlloc - before.TotalAlloc; slices.Contains([]error{err1, err2, err3, err4, err5}, nil) || spent > 2<<20 {
+		if spent := after.TotalAlloc - before.TotalAlloc; slices.Contains([]error{err1, err2, err3, err4, err5}, nil) ||
+			spent > 2<<20 {
 			t.Errorf("%s: %d bytes allocated; %v", name, spent, errors.Join(err1, err2, err3, err4, err5))
 		}
 	}
@@ -177,7 +183,8 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 	sets := records{rt.Range(0, 10), rt.Range(0, 5)}
 	sketch := func(k int) records { return rt.Sketches(minhash.Params{Scheme: record.Multi, K: k}, sets[0]) }
 	other := records{{Recipe: "trigram/1 char n=4", Set: sets[0].Set}}
-	prepared := rt.Must(ReadPrepared(bytes.NewReader(preparedFile(t, sets, similarity.NewRule(sets[0]), Config{})), Config{}))
+	prepared := rt.Must(ReadPrepared(bytes.NewReader(preparedFile(t, sets, similarity.NewRule(sets[0]), Config{})),
+		Config{}))
 	turning, long := scenarios()["exact"], rt.Sketches(minhash.Params{Scheme: record.Fast, K: 4096, Bits: 1}, sets[0])
 	oneOfLong := Query{Rule: similarity.Rule{Form: long[0].Form(), Sample: 1}}
 	for _, c := range []struct {
@@ -187,7 +194,8 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 		code  Code
 		want  string
 	}{
-		{sets, Query{}, rt.Must(NewBob(other, Config{})), Mismatch, `"test/1" and Bob's is "trigram/1 char n=4" trigram -n 4 FILE`},
+		{sets, Query{}, rt.Must(NewBob(other, Config{})), Mismatch,
+			`"test/1" and Bob's is "trigram/1 char n=4" trigram -n 4 FILE`},
 		{sketch(4), Query{}, rt.Must(NewBob(sketch(5), Config{})), Mismatch, "minhash -k 5"},
 		{sets, Query{}, rt.Must(NewBob(sketch(5), Config{})), Mismatch, "Bob serves a sketch"},
 		{sketch(4), Query{}, prepared, Mismatch, "prepared file"},
@@ -241,7 +249,8 @@ func (l *leaving) Write(p []byte) (int, error) {
 // ping stops him.
 func TestWorkStopsWhenAliceIsGone(t *testing.T) {
 	form := minhash.Params{Scheme: record.Multi, K: 1 << 18}.Form(rt.Recipe)
-	request := message(wire.Hello, hello{Version: version, ID: make([]byte, idSize), Query: shapeOf(similarity.Rule{Form: form}, 0), Records: 1})
+	request := message(wire.Hello, hello{Version: version, ID: make([]byte, idSize),
+		Query: shapeOf(similarity.Rule{Form: form}, 0), Records: 1})
 	bob := rt.Must(NewBob(slices.Repeat(records{rt.Range(0, 100_000)}, 100), Config{}))
 	if _, err := bob.Answer(t.Context(), bytes.NewReader(request), &leaving{}, nil); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("Bob ended with %v", err)
@@ -277,7 +286,8 @@ func FuzzRequest(f *testing.F) {
 		addSeed(f, i, x.request.Bytes())
 	}
 	f.Fuzz(func(t *testing.T, which uint8, header, data []byte) {
-		if _, err := respond(bobs[int(which)%len(bobs)], reframed(wire.Hello, header, data)); err != nil && !fault.IsRemote(err) {
+		if _, err := respond(bobs[int(which)%len(bobs)], reframed(wire.Hello, header, data)); err != nil &&
+			!fault.IsRemote(err) {
 			t.Fatalf("Bob blames himself: %v", err)
 		}
 	})
@@ -294,7 +304,8 @@ func FuzzResponse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, which uint8, header, data []byte) {
 		rows, _ := replay(alices[int(which)%len(alices)], reframed(wire.Accept, header, data))
 		for _, r := range rows {
-			for _, share := range []float64{r.Jaccard.Value, r.Distance.Value, r.Low.Value, r.High.Value, r.AInB.Value, r.BInA.Value} {
+			for _, share := range []float64{r.Jaccard.Value, r.Distance.Value, r.Low.Value, r.High.Value,
+				r.AInB.Value, r.BInA.Value} {
 				if !(share >= 0 && share <= 1) {
 					t.Fatalf("an impossible row: %+v", r)
 				}

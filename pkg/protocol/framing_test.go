@@ -35,7 +35,8 @@ func TestFramesDependOnlyOnWhatIsPublic(t *testing.T) {
 	sketch := func(k, bits, size int) records {
 		return rt.Sketches(minhash.Params{Scheme: record.Multi, K: k, Bits: bits}, rt.Range(0, size))
 	}
-	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true, Ring: 24, Step: 1}
+	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true,
+		Ring: 24, Step: 1}
 	turning := similarity.Rule{Form: form, Rotations: 2}
 	sampled := similarity.Rule{Form: form, Rotations: 2, Sample: 20}
 	eyes := func(n, size int) records {
@@ -68,7 +69,10 @@ func TestFramesDependOnlyOnWhatIsPublic(t *testing.T) {
 		"noisy": func(n int) scenario {
 			return scenario{sets(1, 0, n), Query{Pad: 300, Sealed: true}, sets(9, 0, n), &Config{Pad: 300, Noise: 1}}
 		},
-		"sealed sketch": func(n int) scenario { return scenario{sketch(100, 0, n), Query{Sealed: true}, sets(25, 0, n), nil} },
+		"sealed sketch": func(n int) scenario {
+			return scenario{sketch(100, 0, n), Query{Sealed: true},
+				sets(25, 0, n), nil}
+		},
 		"sealed exact": func(n int) scenario {
 			return scenario{eyes(1, n), Query{Rule: turning, Sealed: true}, eyes(500, n), nil}
 		},

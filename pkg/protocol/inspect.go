@@ -45,7 +45,8 @@ func (b *Bob) Inspect(r io.Reader) (Inspection, error) {
 		err = fault.WithHint(errors.New("a second request is hidden behind the first"),
 			"psica-alice --request writes no such file: do not answer it")
 	}
-	return Inspection{q.summary, q.plan.Form, q.plan.alice.sizes, q.protocol.id&Sealed != 0, refusal}, peerError("request", err)
+	return Inspection{q.summary, q.plan.Form, q.plan.alice.sizes, q.protocol.id&Sealed != 0,
+		refusal}, peerError("request", err)
 }
 
 // Exposure says, in words for Bob, the most that one query can reveal of his records.

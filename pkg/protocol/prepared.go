@@ -161,7 +161,8 @@ func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	keep, stored := c.Shard, Shard{h.Shard, h.Shards}
 	switch {
 	case c.Pad != 0 && c.Pad != h.Pad:
-		return nil, fault.WithHint(errors.New("the file was prepared with other padding"), "give --pad together with --prepare")
+		return nil, fault.WithHint(errors.New("the file was prepared with other padding"),
+			"give --pad together with --prepare")
 	case stored != Shard{} && keep != Shard{} && keep != stored:
 		return nil, fmt.Errorf("the file holds shard %d/%d", h.Shard, h.Shards)
 	case stored != Shard{}:
@@ -171,7 +172,8 @@ func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	if len(h.Digest) == len(c.Edition.Digest) {
 		c.Edition = Edition{h.Total, [len(c.Edition.Digest)]byte(h.Digest)}
 	}
-	b := &Bob{config: c, form: h.Query.Form, columns: h.Columns, prepared: &prepared{shape: h.Query, perPair: lists.perPair()}}
+	b := &Bob{config: c, form: h.Query.Form, columns: h.Columns,
+		prepared: &prepared{shape: h.Query, perPair: lists.perPair()}}
 	if err := cmp.Or(b.config.settle(b.form), b.config.checkPreparable()); err != nil {
 		return nil, err
 	}

@@ -58,9 +58,11 @@ func checkNothingRecurs(t *testing.T, what string, messages ...[]byte) {
 // two records, runs, turns or queries would put the same point or tag on the wire.
 func TestNoTwoRecordsOrQueriesShareAKey(t *testing.T) {
 	all := scenarios()
-	same := &record.Vector{Alphabet: 2, Symbols: make([]byte, 6), Mask: slices.Repeat([]bool{true}, 6), Rotation: record.Rotation{Ring: 6, Step: 1}}
+	same := &record.Vector{Alphabet: 2, Symbols: make([]byte, 6), Mask: slices.Repeat([]bool{true}, 6),
+		Rotation: record.Rotation{Ring: 6, Step: 1}}
 	flat := records{{Recipe: rt.Recipe, Vector: same}}
-	all["turning sample"] = scenario{flat, Query{Rule: similarity.Rule{Form: flat[0].Form(), Sample: 3, Rotations: 1}}, flat, nil}
+	all["turning sample"] = scenario{flat,
+		Query{Rule: similarity.Rule{Form: flat[0].Form(), Sample: 3, Rotations: 1}}, flat, nil}
 	for name, s := range all {
 		s.hers = records{s.hers[0], s.hers[0]}
 		bob := rt.Must(NewBob(records{s.his[0], s.his[0]}, Config{}))
@@ -107,7 +109,8 @@ func TestTheShuffleSpansTheWholeList(t *testing.T) {
 	in := wire.NewReader(rt.Must(respond(rt.Must(NewBob(records{his}, Config{})), request.Bytes())))
 	rt.Must(wire.ReadMap[accept](in, wire.Accept))
 	rt.Must(in.Count())
-	mine := rt.Must(alice.asker.(*exchanger).keys[0].Unblind(t.Context(), rt.Must(readPoints[psica.Reply](in, hers.Size()))))
+	mine := rt.Must(alice.asker.(*exchanger).keys[0].Unblind(t.Context(),
+		rt.Must(readPoints[psica.Reply](in, hers.Size()))))
 	size := psica.TagSize(uint64(hers.Size()), shared)
 	theirs := rt.Must(readTags(in, nil, shared, size))
 	var quarters [4]int
@@ -147,7 +150,8 @@ func TestNoNameOrItemIsOnTheWire(t *testing.T) {
 // the hidden sizes and masks are.
 func TestHiddenSizesAndMasksChangeNothing(t *testing.T) {
 	whole, cut := minhash.Params{Scheme: record.Multi, K: 8}, minhash.Params{Scheme: record.Multi, K: 8, Bits: 2}
-	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 300, Alphabet: 2, Masked: true, Ring: 30, Step: 1}
+	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 300, Alphabet: 2, Masked: true,
+		Ring: 30, Step: 1}
 	masked := func(valid int) records {
 		v := rt.Vectors(rt.Rand(1), form, 1)
 		for i := range v[0].Vector.Mask {
@@ -173,17 +177,20 @@ func TestHiddenSizesAndMasksChangeNothing(t *testing.T) {
 			return talk(t, set(n), Query{Pad: 300}, rt.Must(NewBob(set(n), Config{Pad: 300})))
 		},
 		"exact": func(n int) *transcript {
-			return talk(t, masked(n), Query{Rule: similarity.Rule{Form: form, Rotations: 1}}, rt.Must(NewBob(masked(n), Config{})))
+			return talk(t, masked(n), Query{Rule: similarity.Rule{Form: form, Rotations: 1}},
+				rt.Must(NewBob(masked(n), Config{})))
 		},
 		"sample": func(n int) *transcript {
-			return talk(t, masked(n), Query{Rule: similarity.Rule{Form: form, Rotations: 1, Sample: 20}}, rt.Must(NewBob(masked(n), Config{})))
+			return talk(t, masked(n), Query{Rule: similarity.Rule{Form: form, Rotations: 1, Sample: 20}},
+				rt.Must(NewBob(masked(n), Config{})))
 		},
 	} {
 		small, large := run(1), run(291)
 		for _, pair := range [][2]*bytes.Buffer{{&small.request, &large.request}, {&small.response, &large.response}} {
 			header1, data1 := content(pair[0].Bytes())
 			header2, data2 := content(pair[1].Bytes())
-			if !bytes.Equal(header1, header2) || len(data1) != len(data2) || bytes.HasPrefix(data2, []byte{0, 0, 291 >> 8, 291 & 0xff}) {
+			if !bytes.Equal(header1, header2) || len(data1) != len(data2) ||
+				bytes.HasPrefix(data2, []byte{0, 0, 291 >> 8, 291 & 0xff}) {
 				t.Errorf("%s: the messages differ:\n%q, %d bytes\n%q, %d bytes", name, header1, len(data1), header2, len(data2))
 			}
 		}

@@ -96,7 +96,8 @@ func TestSetsAroundLaneAndWorkerCounts(t *testing.T) {
 
 func TestManySetsAgainstMany(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	repeats := record.Record{Name: "repeats", Recipe: rt.Recipe, Set: record.NewSet("customer-1", "customer-1", "x", "customer-3", "x")}
+	repeats := record.Record{Name: "repeats", Recipe: rt.Recipe,
+		Set: record.NewSet("customer-1", "customer-1", "x", "customer-3", "x")}
 	hers := records{rt.Range(0, 1), rt.Range(0, batchSize()+9), repeats}
 	his := records{rt.Range(2, 5), rt.Range(1000, 1000+batchSize()+1), repeats}
 	checkPrivateIsClear(t, similarity.NewRule(repeats), hers, his)
@@ -107,7 +108,8 @@ func TestBobAnswersAnySketch(t *testing.T) {
 	hers, his := records{rt.Range(0, 50), rt.Range(40, 43)}, records{rt.Range(20, 90), rt.Range(0, 50), rt.Range(500, 501)}
 	holdingSets := rt.Must(NewBob(his, open))
 	for trial := range 18 {
-		p := minhash.Params{Scheme: []record.Scheme{record.Multi, record.Fast}[trial%2], K: 1 + rng.IntN(20), Seed: rng.Uint64()}
+		p := minhash.Params{Scheme: []record.Scheme{record.Multi, record.Fast}[trial%2], K: 1 + rng.IntN(20),
+			Seed: rng.Uint64()}
 		holdingSketches := rt.Must(NewBob(rt.Sketches(p, his...), open))
 		p.Bits = trial % 9
 		sketches := rt.Sketches(p, hers...)
@@ -130,7 +132,8 @@ func TestVectorsExactAndSampled(t *testing.T) {
 }
 
 func TestVectorsOverSeveralBlocks(t *testing.T) {
-	rule := similarity.Rule{Form: record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true, Ring: 24, Step: 2}, Rotations: 5}
+	rule := similarity.Rule{Form: record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2,
+		Masked: true, Ring: 24, Step: 2}, Rotations: 5}
 	his := rt.Vectors(rt.Rand(4), rule.Form, 2*shapeOf(rule, 0).vectors().BlockSize()+1)
 	checkPrivateIsClear(t, rule, his[:2], his)
 }
@@ -267,11 +270,13 @@ func TestOneWayThroughStoredState(t *testing.T) {
 		response := rt.Must(respond(bob, request)).Bytes()
 		var rows []similarity.Row
 		_, other := s.oneWay(t)
-		err := rt.Must(ReadState(bytes.NewReader(other))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows))
+		err := rt.Must(ReadState(bytes.NewReader(other))).ReadResponse(t.Context(), bytes.NewReader(response),
+			rt.Collect(&rows))
 		if !errors.Is(err, ErrWrongResponse) {
 			t.Errorf("%s with another request's state: %v", name, err)
 		}
-		if err := rt.Must(ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows)); err != nil {
+		if err := rt.Must(ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response),
+			rt.Collect(&rows)); err != nil {
 			t.Fatal(err)
 		}
 		checkRows(t, rows, private(t, s.hers, s.query, bob))
@@ -300,7 +305,8 @@ func TestPreparedFilesGiveTheSameRows(t *testing.T) {
 		}
 		second := open
 		second.Shard = Shard{2, 2}
-		checkRows(t, private(t, s.hers, s.query, rt.Must(ReadPrepared(bytes.NewReader(file), second))), []similarity.Row{want[1], want[3]})
+		checkRows(t, private(t, s.hers, s.query, rt.Must(ReadPrepared(bytes.NewReader(file), second))),
+			[]similarity.Row{want[1], want[3]})
 	}
 }
 
@@ -318,7 +324,8 @@ func TestAPreparedFileKeepsItsPadding(t *testing.T) {
 
 func TestStockIsBoundedResumedAndSpent(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	hers, his := records{rt.Range(0, 9), rt.Range(3, 20)}, records{rt.Range(5, 5+batchSize()+100), rt.Range(0, 10), rt.Range(0, 1000)}
+	hers, his := records{rt.Range(0, 9), rt.Range(3, 20)}, records{rt.Range(5, 5+batchSize()+100), rt.Range(0, 10),
+		rt.Range(0, 1000)}
 	want := rt.Clear(t, similarity.NewRule(hers[0]), hers, his)
 	bob := rt.Must(NewBob(his, open))
 	memory := int64(16*(batchSize()+110) + 2*offerOverhead)

@@ -23,7 +23,8 @@ func (sealedSetSteps) outline(p plan) outline {
 	o := outlineLocks(p, cells)
 	o.tells = tellsCount(p)
 	if p.noise != nil {
-		o.tells = fmt.Sprintf("how many items each pair of sets shares, give or take %d, and %s", p.noise.Margin(), tellsSizes)
+		o.tells = fmt.Sprintf("how many items each pair of sets shares, give or take %d, and %s",
+			p.noise.Margin(), tellsSizes)
 	}
 	o.tells += fmt.Sprintf("; if she has changed her program, the same for sets of up to %d items in all", cells)
 	return o

@@ -31,7 +31,8 @@ func (a *sealedSketchAsker) send(ctx context.Context, s *sending) error {
 	s.total = s.lists.items()
 	for i := 0; i < len(s.records) && err == nil; i++ {
 		items := listOf(s.records[i])
-		err = s.encrypt(ctx, s.lists.fixed, func(lo, hi int) []sealed.Ciphertext { return sealer.EncryptItems(items(lo, hi)) })
+		err = s.encrypt(ctx, s.lists.fixed,
+			func(lo, hi int) []sealed.Ciphertext { return sealer.EncryptItems(items(lo, hi)) })
 	}
 	return err
 }

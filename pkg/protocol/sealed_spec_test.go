@@ -113,7 +113,8 @@ func TestTheDocumentedSealedSets(t *testing.T) {
 	request := setRequest(items, func(i int) group.Element { return decode(hash(items[i])) })
 	his := []record.Record{rt.Range(5, 45), rt.Range(19, 20)}
 	p := rt.Must(ask(t, his, protocol.Config{}, sealedSet, request))
-	if sizes := p.take(8); !bytes.Equal(sizes, slices.Concat(u32(40), u32(1))) || len(p.opened(40, 6)) != 15 || len(p.opened(1, 6)) != 1 {
+	if sizes := p.take(8); !bytes.Equal(sizes, slices.Concat(u32(40), u32(1))) || len(p.opened(40, 6)) != 15 ||
+		len(p.opened(1, 6)) != 1 {
 		t.Error("the sizes or the counts are wrong")
 	}
 
@@ -130,7 +131,8 @@ func TestTheDocumentedSealedSets(t *testing.T) {
 			openAt[place]++
 		}
 	}
-	if len(counts) < 2 || sum < pairs-45 || sum > pairs+45 || slices.Min(openAt[:]) == 0 || slices.Max(openAt[:]) == pairs {
+	if len(counts) < 2 || sum < pairs-45 || sum > pairs+45 || slices.Min(openAt[:]) == 0 ||
+		slices.Max(openAt[:]) == pairs {
 		t.Errorf("the noisy counts sum to %d, of %d values, and the locks opened so often: %v", sum, len(counts), openAt)
 	}
 }
@@ -146,7 +148,8 @@ func TestTheDocumentedSealedSketches(t *testing.T) {
 			agree = append(agree, i)
 		}
 	}
-	query := object{"protocol": "sealed-sketch", "form": object{"kind": "sketch", "recipe": rt.Recipe, "length": k, "scheme": "multi"}}
+	query := object{"protocol": "sealed-sketch",
+		"form": object{"kind": "sketch", "recipe": rt.Recipe, "length": k, "scheme": "multi"}}
 	places := rt.Must(ask(t, sketches[1:], protocol.Config{}, query, publicKey, cells)).opened(k, tagSize(k))
 	if len(places) != len(agree) || slices.Equal(places, agree) {
 		t.Errorf("the locks at %v opened, and the positions %v agree", places, agree)
@@ -224,8 +227,10 @@ func (p *peer) decipher(c cipher.Stream, n int) []byte {
 }
 
 func smallVectors(masked bool, n int) (query object, vectors []record.Record) {
-	form := object{"kind": "vector", "recipe": rt.Recipe, "length": 24, "alphabet": 3, "masked": masked, "ring": 12, "step": 2}
-	vectors = rt.Vectors(rt.Rand(21), record.Form{Recipe: rt.Recipe, Length: 24, Alphabet: 3, Masked: masked, Ring: 12, Step: 2}, n)
+	form := object{"kind": "vector", "recipe": rt.Recipe, "length": 24, "alphabet": 3, "masked": masked,
+		"ring": 12, "step": 2}
+	vectors = rt.Vectors(rt.Rand(21), record.Form{Recipe: rt.Recipe, Length: 24, Alphabet: 3, Masked: masked,
+		Ring: 12, Step: 2}, n)
 	return object{"protocol": "sealed-vector", "rotations": 1, "form": form}, vectors
 }
 
@@ -331,10 +336,12 @@ func TestBobAnswersNeitherTheIdentityNorHerSeed(t *testing.T) {
 			t.Errorf("want %q; he sent %d bytes, and ended with %v", want, left, err)
 		}
 	}
-	p, err := ask(t, vectors[1:], protocol.Config{}, vectorQuery, make([]byte, 32), vectorRequest(oneHot(vectors[0].Vector))[32:])
+	p, err := ask(t, vectors[1:], protocol.Config{}, vectorQuery, make([]byte, 32),
+		vectorRequest(oneHot(vectors[0].Vector))[32:])
 	check("invalid public key", p, err)
 	request := setRequest([][]byte{{1}}, func(int) group.Element { return multiple(1) })
-	p, err = ask(t, []record.Record{rt.Range(0, 50)}, protocol.Config{}, sealedSet, request[:4], make([]byte, 32), request[36:])
+	p, err = ask(t, []record.Record{rt.Range(0, 50)}, protocol.Config{}, sealedSet, request[:4],
+		make([]byte, 32), request[36:])
 	check("invalid public key", p, err)
 
 	yesNo, sets := protocol.Config{YesNo: new(0.3)}, []record.Record{rt.Range(0, 50)}
@@ -381,7 +388,8 @@ func TestMarkedItemsAreNamedOnlyWhenUnsealed(t *testing.T) {
 	p.take(4)
 	replies, tags := slices.Collect(slices.Chunk(p.take(32*v), 32)), p.take(v/2*6)
 	if n := right(func(i int) bool {
-		return slices.ContainsFunc(replies, func(reply []byte) bool { return bytes.Contains(tags, tag(unmark(reply, i))[:6]) })
+		return slices.ContainsFunc(replies,
+			func(reply []byte) bool { return bytes.Contains(tags, tag(unmark(reply, i))[:6]) })
 	}); n != v {
 		t.Errorf("against plain PSI-CA she is right about %d items of %d", n, v)
 	}

@@ -21,7 +21,8 @@ import (
 
 func checkSealedIsClear(t *testing.T, rule similarity.Rule, hers, his records) {
 	t.Helper()
-	checkRows(t, private(t, hers, Query{Rule: rule, Sealed: true}, rt.Must(NewBob(his, open))), rt.Clear(t, rule, hers, his))
+	checkRows(t, private(t, hers, Query{Rule: rule, Sealed: true}, rt.Must(NewBob(his, open))),
+		rt.Clear(t, rule, hers, his))
 }
 
 func TestSealedSetsAreClear(t *testing.T) {
@@ -32,9 +33,12 @@ func TestSealedSetsAreClear(t *testing.T) {
 		w, from := sizes[rng.IntN(len(sizes))], rng.IntN(v+1)
 		checkSealedIsClear(t, rule, records{rt.Range(0, v)}, records{rt.Range(from, from+w)})
 	}
-	repeats := record.Record{Name: "repeats", Recipe: rt.Recipe, Set: record.NewSet("customer-1", "customer-1", "x", "", "x")}
-	long := record.Record{Name: "long", Recipe: rt.Recipe, Set: record.NewSet(strings.Repeat("x", 300), "x", string(dummyLike))}
-	checkSealedIsClear(t, rule, records{repeats, long, repeats}, records{rt.Range(0, 5), repeats, long, repeats, rt.Range(7, 8)})
+	repeats := record.Record{Name: "repeats", Recipe: rt.Recipe,
+		Set: record.NewSet("customer-1", "customer-1", "x", "", "x")}
+	long := record.Record{Name: "long", Recipe: rt.Recipe,
+		Set: record.NewSet(strings.Repeat("x", 300), "x", string(dummyLike))}
+	checkSealedIsClear(t, rule, records{repeats, long, repeats},
+		records{rt.Range(0, 5), repeats, long, repeats, rt.Range(7, 8)})
 }
 
 // dummyLike is an item that a dummy lock is built on, which a set may hold all the same.
@@ -80,7 +84,8 @@ func TestSealedVectorsAreClear(t *testing.T) {
 
 func TestSealedVectorsOverSeveralBatches(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true, Ring: 24, Step: 2}
+	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true,
+		Ring: 24, Step: 2}
 	his := rt.Vectors(rt.Rand(14), form, batchSize()/11+25)
 	checkSealedIsClear(t, similarity.Rule{Form: form, Rotations: 5}, his[:2], his)
 
@@ -213,12 +218,14 @@ func TestNoisyRowsCoverAndHideOneItem(t *testing.T) {
 
 func TestSharedItemsNeedConsent(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	hers, his := records{rt.Range(0, batchSize()+5), rt.Range(7, 9)}, records{rt.Range(8, 11), rt.Range(-5, 0), rt.Range(batchSize()+4, 9000)}
+	hers, his := records{rt.Range(0, batchSize()+5), rt.Range(7, 9)}, records{rt.Range(8, 11), rt.Range(-5, 0),
+		rt.Range(batchSize()+4, 9000)}
 	var got []string
 	for _, r := range private(t, hers, Query{Items: true, Pad: 10}, rt.Must(NewBob(his, Config{Answers: Items, Pad: 7}))) {
 		got = append(got, fmt.Sprint(r.IndexA, r.B, r.Item))
 	}
-	want := []string{"0#1customer-10", "0#1customer-8", "0#1customer-9", fmt.Sprint("0#3customer-", batchSize()+4), "1#1customer-8"}
+	want := []string{"0#1customer-10", "0#1customer-8", "0#1customer-9",
+		fmt.Sprint("0#3customer-", batchSize()+4), "1#1customer-8"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
@@ -233,7 +240,8 @@ func TestBobAnswersOnlyWhatHeIsConfiguredTo(t *testing.T) {
 		request := talkAs(t, alice, rt.Must(NewBob(s.his, s.config()))).request.Bytes()
 		others := (Unsealed | Sealed) &^ alice.protocol.id
 		response, err := respond(rt.Must(NewBob(s.his, Config{Answers: others})), request)
-		if _, refused := errors.AsType[*Refusal](err); !refused || wire.Type(response.Bytes()[len(wire.Magic)+1]) != wire.Refuse {
+		if _, refused := errors.AsType[*Refusal](err); !refused ||
+			wire.Type(response.Bytes()[len(wire.Magic)+1]) != wire.Refuse {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -370,7 +378,8 @@ func TestTheGateComesBeforeTheAnswer(t *testing.T) {
 	for name, s := range allScenarios() {
 		_, bob, x := recorded(t, s)
 		stop := func(Summary) *Refusal { return &Refusal{Code: Unrecorded} }
-		for point, gate := range map[string]Gate{"admit": {Admit: stop}, "accept": {Accept: stop}, "release": {Release: stop}} {
+		for point, gate := range map[string]Gate{"admit": {Admit: stop}, "accept": {Accept: stop},
+			"release": {Release: stop}} {
 			var response bytes.Buffer
 			summary, err := bob.AnswerThrough(t.Context(), bytes.NewReader(x.request.Bytes()), &response, gate)
 			if _, data := content(response.Bytes()); err == nil || len(data) > 0 || summary.Accepted != (point == "release") {
@@ -390,7 +399,8 @@ func TestTheSizeOfAResponseIsForetold(t *testing.T) {
 		x := talkAs(t, alice, bob)
 		_, data := content(x.response.Bytes())
 		seen := rt.Must(bob.Inspect(&x.request))
-		if sizes := float64(len(data)) - terms.Bytes; sizes != 0 && sizes != float64(4*len(s.his)) || seen.Bytes != terms.Bytes || seen.Tells == "" {
+		if sizes := float64(len(data)) - terms.Bytes; sizes != 0 && sizes != float64(4*len(s.his)) ||
+			seen.Bytes != terms.Bytes || seen.Tells == "" {
 			t.Errorf("%s: %d bytes, where she was told %v and he %+v", name, len(data), terms.Bytes, seen)
 		}
 	}
@@ -398,7 +408,8 @@ func TestTheSizeOfAResponseIsForetold(t *testing.T) {
 
 func TestEachOfHerRecordsGetsItsOwnNoise(t *testing.T) {
 	hers, counts := slices.Repeat(records{rt.Range(0, 40)}, 8), map[int]bool{}
-	for _, r := range private(t, hers, Query{Sealed: true}, rt.Must(NewBob(records{rt.Range(20, 60)}, Config{Noise: 0.2, MaxRecords: 8}))) {
+	for _, r := range private(t, hers, Query{Sealed: true},
+		rt.Must(NewBob(records{rt.Range(20, 60)}, Config{Noise: 0.2, MaxRecords: 8}))) {
 		counts[r.Intersection.Value] = true
 	}
 	if len(counts) < 2 {
@@ -418,7 +429,8 @@ func TestInspectionFindsAHiddenRequest(t *testing.T) {
 	s, c := scenarios()["sets"], Config{Answers: Sealed}
 	both := talk(t, s.hers, s.query, rt.Must(NewBob(s.his, c))).request.Bytes()
 	for _, c := range []Config{c, {}} {
-		if _, err := rt.Must(NewBob(s.his, c)).Inspect(bytes.NewReader(both)); err == nil || !strings.Contains(err.Error(), "hidden") {
+		if _, err := rt.Must(NewBob(s.his, c)).Inspect(bytes.NewReader(both)); err == nil ||
+			!strings.Contains(err.Error(), "hidden") {
 			t.Errorf("with %+v: %v", c, err)
 		}
 	}

@@ -164,7 +164,8 @@ func TestTheDocumentedVectors(t *testing.T) {
 	p.send(4, slices.Concat(u32(1), raise(hash(tea), r)))
 	p.send(6, nil)
 	want := fmt.Sprintf("H(tea)        %x\nH(tea)^r      %x\nH(tea)^rs     %x\nH'(H(tea)^s)  %x\nP(1, 2)       %x\n",
-		hash(tea), raise(hash(tea), r), raise(raise(hash(tea), r), s), tag(raise(hash(tea), s)), pad(symbolItem(1, 2), raise(hash(symbolItem(1, 2)), s), 1, 32))
+		hash(tea), raise(hash(tea), r), raise(raise(hash(tea), r), s), tag(raise(hash(tea), s)), pad(symbolItem(1, 2),
+			raise(hash(symbolItem(1, 2)), s), 1, 32))
 	label := "request"
 	for line := range slices.Chunk(request.Bytes(), 32) {
 		want, label = want+fmt.Sprintf("%-14s%x\n", label, line), ""
@@ -185,10 +186,12 @@ func TestTheDocumentedSketches(t *testing.T) {
 	params, hers, his := minhash.Params{Scheme: record.Multi, K: k, Seed: 7}, rt.Range(0, 30), rt.Range(10, 40)
 	sketches := rt.Sketches(params, hers, his)
 	p := connect(t, []record.Record{his})
-	p.hello(object{"protocol": "psica", "form": object{"kind": "sketch", "recipe": rt.Recipe, "length": k, "scheme": "multi", "seed": 7}})
+	p.hello(object{"protocol": "psica",
+		"form": object{"kind": "sketch", "recipe": rt.Recipe, "length": k, "scheme": "multi", "seed": 7}})
 	p.blind(sketchItems(sketches[0]))
 	p.send(6, nil)
-	if got, want := p.exchange(k, k, k*k), rt.Clear(t, similarity.NewRule(sketches[0]), sketches[:1], sketches[1:])[0].Jaccard.Value; float64(got)/k != want {
+	if got, want := p.exchange(k, k, k*k), rt.Clear(t, similarity.NewRule(sketches[0]), sketches[:1],
+		sketches[1:])[0].Jaccard.Value; float64(got)/k != want {
 		t.Errorf("%d agree, and the index is %v", got, want)
 	}
 
@@ -207,11 +210,13 @@ func TestTheDocumentedSketches(t *testing.T) {
 const length, rotations = 300, 1
 
 func vectorQuery(n int) (form object, hers *record.Vector, his []record.Record) {
-	all := rt.Vectors(rt.Rand(9), record.Form{Recipe: rt.Recipe, Length: length, Alphabet: 2, Masked: true, Ring: 30, Step: 2}, n+1)
+	all := rt.Vectors(rt.Rand(9), record.Form{Recipe: rt.Recipe, Length: length, Alphabet: 2, Masked: true,
+		Ring: 30, Step: 2}, n+1)
 	for i := range length {
 		all[0].Vector.Mask[i] = i%4 > 0
 	}
-	return object{"kind": "vector", "recipe": rt.Recipe, "length": length, "alphabet": 2, "masked": true, "ring": 30, "step": 2}, all[0].Vector, all[1:]
+	return object{"kind": "vector", "recipe": rt.Recipe, "length": length, "alphabet": 2, "masked": true, "ring": 30,
+		"step": 2}, all[0].Vector, all[1:]
 }
 
 func TestTheDocumentedSample(t *testing.T) {
@@ -226,7 +231,8 @@ func TestTheDocumentedSample(t *testing.T) {
 		if !hers.Mask[at] {
 			filler[0] = 1 // as good as random here
 		}
-		symbols, valid = append(symbols, append(symbolItem(at, int(hers.Symbols[at])), filler...)), append(valid, append(symbolItem(at, 256), filler...))
+		symbols, valid = append(symbols, append(symbolItem(at, int(hers.Symbols[at])), filler...)), append(valid,
+			append(symbolItem(at, 256), filler...))
 	}
 	p := connect(t, his)
 	p.hello(object{"protocol": "sample", "sample": k, "seed": 5, "rotations": rotations, "form": form})
@@ -273,7 +279,8 @@ func TestTheDocumentedTables(t *testing.T) {
 		add(p.take(size), 0xffff)
 		for j, b := range block {
 			for turn, want := range rt.Tallies(hers, b.Vector, similarity.Rule{Form: b.Form()}.Positions(), rotations) {
-				if got := (similarity.Tally{Differ: int(counters[2*turn*len(block)+j]), Valid: int(counters[(2*turn+1)*len(block)+j])}); got != want {
+				if got := (similarity.Tally{Differ: int(counters[2*turn*len(block)+j]),
+					Valid: int(counters[(2*turn+1)*len(block)+j])}); got != want {
 					t.Fatalf("block %d, vector %d: %+v, want %+v", number, j, got, want)
 				}
 			}
@@ -303,18 +310,23 @@ func hexBlock(label string, data []byte) (text string) {
 
 // The real Alice reads responses made here, from a state file with r = 2.
 func TestTheDocumentedResponses(t *testing.T) {
-	page, id, two := string(rt.Must(os.ReadFile("../../docs/protocol.md"))), make([]byte, 16), append([]byte{2}, make([]byte, 31)...)
+	page, id, two := string(rt.Must(os.ReadFile("../../docs/protocol.md"))), make([]byte, 16), append([]byte{2},
+		make([]byte, 31)...)
 	finish := func(form object, secrets, response []byte) similarity.Row {
-		state := written(7, object{"version": 1, "id": id, "records": 1, "rule": object{"form": form}}, u32(0), u32(1), u32(1), secrets)
+		state := written(7, object{"version": 1, "id": id, "records": 1, "rule": object{"form": form}}, u32(0),
+			u32(1), u32(1), secrets)
 		var rows []similarity.Row
-		rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows)))
+		rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response),
+			rt.Collect(&rows)))
 		return rows[0]
 	}
 
 	tags := [][]byte{tag(raise(hash([]byte("tea")), s))[:6], tag(raise(hash([]byte("figs")), s))[:6]}
 	slices.SortFunc(tags, bytes.Compare)
-	response := written(2, object{"version": 1, "id": id, "records": 1, "sizes": true}, u32(2), raise(raise(hash([]byte("tea")), r), s), tags[0], tags[1])
-	if row := finish(object{"kind": "set", "recipe": "r"}, two, response); row.Jaccard.Value != 0.5 || !strings.Contains(page, hexBlock("response", response)) {
+	response := written(2, object{"version": 1, "id": id, "records": 1, "sizes": true}, u32(2),
+		raise(raise(hash([]byte("tea")), r), s), tags[0], tags[1])
+	if row := finish(object{"kind": "set", "recipe": "r"}, two, response); row.Jaccard.Value != 0.5 ||
+		!strings.Contains(page, hexBlock("response", response)) {
 		t.Errorf("%+v; the page must have:\n%s", row, hexBlock("response", response))
 	}
 
@@ -323,7 +335,8 @@ func TestTheDocumentedResponses(t *testing.T) {
 	sum := make([]byte, len(his))
 	for i, x := range hers {
 		replies = append(replies, raise(raise(hash(symbolItem(i, x)), r), s)...)
-		p0, p1 := pad(symbolItem(i, 0), raise(hash(symbolItem(i, 0)), s), 0, 3), pad(symbolItem(i, 1), raise(hash(symbolItem(i, 1)), s), 0, 3)
+		p0, p1 := pad(symbolItem(i, 0), raise(hash(symbolItem(i, 0)), s), 0, 3), pad(symbolItem(i, 1),
+			raise(hash(symbolItem(i, 1)), s), 0, 3)
 		for j, y := range his {
 			m := p0[j] - y[i] // f(i, 0) is his bit, and f(i, 1) the other
 			table, sum[j] = append(table, m+1-y[i]-p1[j]), sum[j]+m
@@ -331,12 +344,15 @@ func TestTheDocumentedResponses(t *testing.T) {
 	}
 	table = append(table, sum...)
 	var rows []similarity.Row
-	state := written(7, object{"version": 1, "id": id, "records": 1, "rule": object{"form": object{"kind": "vector", "recipe": "r", "length": 2, "alphabet": 2}}},
+	state := written(7, object{"version": 1, "id": id, "records": 1,
+		"rule": object{"form": object{"kind": "vector", "recipe": "r", "length": 2, "alphabet": 2}}},
 		u32(0), u32(0), u32(0), u32(36), two, []byte{0, 1, 0, 0})
 	response = written(2, object{"version": 1, "id": id, "records": 3}, replies, table)
-	rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response), rt.Collect(&rows)))
+	rt.Must(0, rt.Must(protocol.ReadState(bytes.NewReader(state))).ReadResponse(t.Context(), bytes.NewReader(response),
+		rt.Collect(&rows)))
 	want := hexBlock("replies", replies) + hexBlock("table", table)
-	if rows[0].Distance.Value != 0 || rows[1].Distance.Value != 0.5 || rows[2].Distance.Value != 1 || !strings.Contains(page, want) {
+	if rows[0].Distance.Value != 0 || rows[1].Distance.Value != 0.5 || rows[2].Distance.Value != 1 ||
+		!strings.Contains(page, want) {
 		t.Errorf("%+v; the page must have:\n%s", rows, want)
 	}
 }

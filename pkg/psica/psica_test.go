@@ -69,7 +69,8 @@ func TestASpentKeyCannotAnswerAgain(t *testing.T) {
 }
 
 func TestTagSize(t *testing.T) {
-	for _, c := range []struct{ v, w, want uint64 }{{1, 1, 6}, {1000, 1000, 8}, {4095, 4096, 8}, {4096, 4096, 9}, {1e6, 1e6, 10}, {1 << 40, 1 << 40, 16}} {
+	for _, c := range []struct{ v, w, want uint64 }{{1, 1, 6}, {1000, 1000, 8}, {4095, 4096, 8}, {4096, 4096, 9},
+		{1e6, 1e6, 10}, {1 << 40, 1 << 40, 16}} {
 		if got := psica.TagSize(c.v, c.w); got != int(c.want) {
 			t.Errorf("%d × %d: %d bytes, want %d", c.v, c.w, got, c.want)
 		}
@@ -79,7 +80,8 @@ func TestTagSize(t *testing.T) {
 func TestCounterComparesOnlyTheBytesSent(t *testing.T) {
 	c := psica.NewCounter([]psica.Tag{{9, 1, 7}, {1, 1, 7}, {5, 5, 7}}, 2)
 	// A repeated tag matches once, and 5, 6 is not 5, 5.
-	if err := errors.Join(c.Add([]psica.Tag{{1, 1}, {1, 1}, {5, 6}}), c.Add([]psica.Tag{{9, 1}})); err != nil || c.Matches() != 2 {
+	if err := errors.Join(c.Add([]psica.Tag{{1, 1}, {1, 1}, {5, 6}}), c.Add([]psica.Tag{{9, 1}})); err != nil ||
+		c.Matches() != 2 {
 		t.Errorf("%d matches, %v", c.Matches(), err)
 	}
 	if err := c.Add([]psica.Tag{{5, 5}}); !errors.Is(err, psica.ErrUnsortedTags) {

@@ -51,7 +51,8 @@ func items(s *record.Set) (all []string) {
 }
 
 func everyKind() []record.Record {
-	iris := rt.Vectors(rt.Rand(1), record.Form{Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true, Ring: 12, Step: 2}, 1)[0]
+	iris := rt.Vectors(rt.Rand(1), record.Form{Recipe: rt.Recipe, Length: 24, Alphabet: 2, Masked: true,
+		Ring: 12, Step: 2}, 1)[0]
 	iris.Vector.Rotation.Range, iris.Vector.MinOverlap, iris.Vector.Threshold = 2, 5, 0.35
 	return slices.Concat(
 		[]record.Record{rt.Range(5, 15), iris},
@@ -62,7 +63,8 @@ func everyKind() []record.Record {
 }
 
 func TestRoundTrip(t *testing.T) {
-	long := record.Record{Name: "long", Recipe: rt.Recipe, Set: record.NewSet("", "\xff\x00", strings.Repeat("x", 256), strings.Repeat("y", 200_000))}
+	long := record.Record{Name: "long", Recipe: rt.Recipe,
+		Set: record.NewSet("", "\xff\x00", strings.Repeat("x", 256), strings.Repeat("y", 200_000))}
 	want := append(everyKind(), long, rt.Range(0, 20_000))
 	got, err := decode(encode(t, want...))
 	if err != nil || len(got) != len(want) {
@@ -126,7 +128,8 @@ func TestForeignWriters(t *testing.T) {
 	got, err := decode(slices.Concat(
 		foreign("items", []any{"b", []byte("a"), "b", "a"}, "x", map[string]any{"y": []any{1.5, nil, true}}, 7, "z",
 			"recipe", "r", "name", nil, "kind", "set", "espresso", int64(1)),
-		foreign("espresso", 1, "kind", "vector", "recipe", "r", "alphabet", 3, "symbols", []int{2, 0}, "mask", []bool{false, true}, "threshold", 1),
+		foreign("espresso", 1, "kind", "vector", "recipe", "r", "alphabet", 3, "symbols", []int{2, 0}, "mask",
+			[]bool{false, true}, "threshold", 1),
 	))
 	if err != nil {
 		t.Fatal(err)
@@ -154,7 +157,8 @@ func TestBadRecordsNameTheirFault(t *testing.T) {
 		"symbol 2 at position 1":   of("vector", "alphabet", 2, "symbols", []byte{0, 2}),
 		"300 is out of range":      of("vector", "alphabet", 2, "symbols", []int{300}),
 		"mask has length 1":        of("vector", "alphabet", 2, "symbols", []byte{0, 1}, "mask", []byte{1}),
-		"does not divide":          of("vector", "alphabet", 2, "symbols", []byte{0, 1, 1}, "rotation", map[string]int{"ring": 2, "step": 1}),
+		"does not divide": of("vector", "alphabet", 2, "symbols", []byte{0, 1, 1}, "rotation",
+			map[string]int{"ring": 2, "step": 1}),
 		"step of 3 does not divide its ring of 4": of("vector", "alphabet", 2, "symbols", []byte{0, 1, 1, 0},
 			"rotation", map[string]int{"ring": 4, "step": 3}),
 		"key_columns is": of("set", "items", []string{"a"}, "key_columns", 1<<21),

@@ -51,7 +51,8 @@ func TestEveryLockHasFreshScalars(t *testing.T) {
 func TestEqualPlaintextsGiveDifferentCiphertexts(t *testing.T) {
 	s, seen := rt.Must(NewSealer(NewKey().Public())), map[encoding]bool{{}: true}
 	table := rt.Must(NewTable(t.Context(), [][]byte{{1}}))
-	for _, c := range slices.Concat(s.EncryptCells(table, 0, 200), s.EncryptCells(table, 0, 200), s.EncryptItems(make([][]byte, 50))) {
+	for _, c := range slices.Concat(s.EncryptCells(table, 0, 200), s.EncryptCells(table, 0, 200),
+		s.EncryptItems(make([][]byte, 50))) {
 		for half := range slices.Chunk(c[:], pointSize) {
 			if seen[encoding(half)] {
 				t.Fatal("a point of a ciphertext is the identity, or recurs")

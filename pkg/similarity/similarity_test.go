@@ -22,13 +22,15 @@ func TestSetsByMergeAndByIndex(t *testing.T) {
 			sets, spans = append(sets, rt.Range(lo, hi)), append(spans, [2]int{lo, hi})
 		}
 		var rows []similarity.Row
-		if err := similarity.NewRule(sets[0]).CompareWithin(t.Context(), sets, rt.Collect(&rows)); err != nil || len(rows) != n*(n-1)/2 {
+		if err := similarity.NewRule(sets[0]).CompareWithin(t.Context(), sets, rt.Collect(&rows)); err != nil ||
+			len(rows) != n*(n-1)/2 {
 			t.Fatalf("%d rows, %v", len(rows), err)
 		}
 		for _, r := range rows {
 			a, b := spans[r.IndexA], spans[r.IndexB]
 			shared := max(0, min(a[1], b[1])-max(a[0], b[0]))
-			if r.IndexA >= r.IndexB || r.Intersection.Value != shared || r.Jaccard.Value != float64(shared)/float64(a[1]-a[0]+b[1]-b[0]-shared) {
+			if r.IndexA >= r.IndexB || r.Intersection.Value != shared ||
+				r.Jaccard.Value != float64(shared)/float64(a[1]-a[0]+b[1]-b[0]-shared) {
 				t.Fatalf("%v against %v: %+v", a, b, r)
 			}
 		}
@@ -39,7 +41,8 @@ func TestVectorsEqualANaiveCount(t *testing.T) {
 	rng := rt.Rand(2)
 	for range 300 {
 		form, rotations := rt.Form(rng, 1+rng.IntN(200))
-		rule := similarity.Rule{Form: form, Rotations: rotations, Sample: rng.IntN(2) * rng.IntN(form.Length+1), Seed: rng.Uint64()}
+		rule := similarity.Rule{Form: form, Rotations: rotations, Sample: rng.IntN(2) * rng.IntN(form.Length+1),
+			Seed: rng.Uint64()}
 		v := rt.Vectors(rng, form, 2)
 		got := rt.Clear(t, rule, v[:1], v[1:])[0].Score
 		least := math.Inf(1)
@@ -60,7 +63,8 @@ func TestSamplingEveryPositionIsExact(t *testing.T) {
 		form, rotations := rt.Form(rng, 48)
 		v := rt.Vectors(rng, form, 2)
 		exact := rt.Clear(t, similarity.Rule{Form: form, Rotations: rotations, MinOverlap: 9}, v[:1], v[1:])[0]
-		all := rt.Clear(t, similarity.Rule{Form: form, Rotations: rotations, MinOverlap: 9, Sample: 48, Seed: rng.Uint64()}, v[:1], v[1:])[0]
+		all := rt.Clear(t, similarity.Rule{Form: form, Rotations: rotations, MinOverlap: 9, Sample: 48, Seed: rng.Uint64()},
+			v[:1], v[1:])[0]
 		if all.Distance != exact.Distance || all.Low != exact.Distance || all.High != exact.Distance {
 			t.Fatalf("sampled %+v, exact %+v", all, exact)
 		}
@@ -89,7 +93,8 @@ func TestSampledEstimatesAreUnbiasedAndIntervalsCover(t *testing.T) {
 
 func TestTooLittleOverlapIsNeverAMatch(t *testing.T) {
 	rule := similarity.Rule{Rotations: 1, MinOverlap: 40, Threshold: 0.3}
-	rule.Form = record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 100, Alphabet: 2, Masked: true, Ring: 100, Step: 1}
+	rule.Form = record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 100, Alphabet: 2, Masked: true,
+		Ring: 100, Step: 1}
 	s := rule.Vectors([]similarity.Tally{{Valid: 39}, {Valid: 10}, {}}, 0, 0)
 	if s.Distance.Known || !s.Match.Known || s.Match.Value || s.Overlap.Value != 39 {
 		t.Errorf("no turn overlaps enough, and the score is %+v", s)
@@ -102,7 +107,8 @@ func TestTooLittleOverlapIsNeverAMatch(t *testing.T) {
 
 func TestASampleDecidesOnlyWhenItsIntervalDoes(t *testing.T) {
 	rule := similarity.Rule{Form: record.Form{Kind: record.KindVector, Length: 2048}, Sample: 25, Threshold: 0.32}
-	for differ, want := range map[int]similarity.Maybe[bool]{1: {Value: true, Known: true}, 7: {}, 9: {}, 14: {Known: true}} {
+	for differ, want := range map[int]similarity.Maybe[bool]{1: {Value: true, Known: true}, 7: {}, 9: {},
+		14: {Known: true}} {
 		if got := rule.Vectors([]similarity.Tally{{Valid: 25, Differ: differ}}, 0, 0).Match; got != want {
 			t.Errorf("%d of 25 differ: %+v", differ, got)
 		}
@@ -132,7 +138,8 @@ func TestOtherFormsAreNeverScored(t *testing.T) {
 	a, b := rt.Range(0, 5), rt.Range(0, 5)
 	b.Recipe = "another/1"
 	var rows []similarity.Row
-	if err := similarity.NewRule(a).Compare(t.Context(), []record.Record{a}, []record.Record{a, b}, rt.Collect(&rows)); err == nil || len(rows) > 0 {
+	if err := similarity.NewRule(a).Compare(t.Context(), []record.Record{a}, []record.Record{a, b},
+		rt.Collect(&rows)); err == nil || len(rows) > 0 {
 		t.Errorf("%d rows, %v", len(rows), err)
 	}
 }

@@ -16,7 +16,8 @@ func eachFile(tree string, visit func(name string, mode fs.FileMode, data []byte
 		if err != nil || entry.IsDir() {
 			return err
 		}
-		visit(filepath.ToSlash(must(filepath.Rel(filepath.Dir(tree), path))), mode(tree, path, entry), must(os.ReadFile(path)))
+		visit(filepath.ToSlash(must(filepath.Rel(filepath.Dir(tree), path))), mode(tree, path, entry),
+			must(os.ReadFile(path)))
 		return nil
 	}))
 }

@@ -52,7 +52,8 @@ func build(goos, goarch string) {
 	tree := filepath.Join("dist", name)
 	defer func() { check(os.RemoveAll(tree)) }()
 	// Every setting that changes the code is fixed, whatever the caller's environment says.
-	env := []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0", "GOFLAGS=-tags=urfave_cli_no_docs"}
+	env := []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0",
+		"GOFLAGS=-tags=urfave_cli_no_docs"}
 	run(env, "go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -buildid=", "-o", tree+"/bin/", "./cmd/...")
 	run(nil, "sh", "scripts/install-share.sh", "bin", tree)
 	check(os.WriteFile(tree+"/share/doc/espresso/THIRD-PARTY-LICENSES", licences(env), 0o644))
@@ -80,8 +81,10 @@ func writeDeb(tree, goarch string) {
 	}))
 	tools := must(filepath.Abs(".cache"))
 	run([]string{"GOBIN=" + tools}, "go", "install", nfpm)
-	env := []string{"TREE=" + tree, "ARCH=" + goarch, "VERSION=" + tool.Version, fmt.Sprint("SOURCE_DATE_EPOCH=", stamp.Unix())}
-	run(env, filepath.Join(tools, "nfpm"), "package", "--config", "scripts/dist/nfpm.yaml", "--packager", "deb", "--target", "dist")
+	env := []string{"TREE=" + tree, "ARCH=" + goarch, "VERSION=" + tool.Version,
+		fmt.Sprint("SOURCE_DATE_EPOCH=", stamp.Unix())}
+	run(env, filepath.Join(tools, "nfpm"), "package", "--config", "scripts/dist/nfpm.yaml", "--packager", "deb",
+		"--target", "dist")
 }
 
 func run(env []string, program string, args ...string) string {

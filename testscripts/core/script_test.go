@@ -52,7 +52,8 @@ func ids(ts *testscript.TestScript, _ bool, args []string) {
 		for ; lo < hi; lo++ {
 			items = append(items, fmt.Sprint("customer", lo))
 		}
-		ts.Check(msgpack.NewEncoder(&stream).Encode(map[string]any{"espresso": 1, "kind": "set", "name": "ids" + span, "recipe": "ids/1", "items": items}))
+		ts.Check(msgpack.NewEncoder(&stream).Encode(map[string]any{"espresso": 1, "kind": "set", "name": "ids" + span,
+			"recipe": "ids/1", "items": items}))
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), stream.Bytes(), 0o600))
 }

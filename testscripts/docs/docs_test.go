@@ -96,7 +96,8 @@ func checkCompletions(t *testing.T, bin string) {
 	for shell, c := range map[string]struct{ line, want string }{
 		"bash": {`eval "$(minhash --generate bash)"; _espresso_minhash minhash --sch x; echo $COMPREPLY; _espresso_minhash minhash b --scheme; echo $COMPREPLY`, "--scheme\nbottom"},
 		"fish": {`minhash --generate fish | source; complete -C 'minhash --scheme b' | cut -f1`, "bottom"},
-		"zsh":  {`_arguments() { print -l -- $@ }; eval "$(minhash --generate zsh)" | grep -o '(multi.*'`, "(multi fast bottom)"},
+		"zsh": {`_arguments() { print -l -- $@ }; eval "$(minhash --generate zsh)" | grep -o '(multi.*'`,
+			"(multi fast bottom)"},
 	} {
 		t.Run(shell, func(t *testing.T) {
 			need.Program(t, shell)
@@ -115,8 +116,10 @@ func checkCompletions(t *testing.T, bin string) {
 
 func TestLinksLeadSomewhere(t *testing.T) {
 	root := script.Root(t)
-	for _, page := range append(must(filepath.Glob(filepath.Join(root, "docs", "*.md"))), must(filepath.Glob(filepath.Join(root, "*.md")))...) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
+	for _, page := range append(must(filepath.Glob(filepath.Join(root, "docs", "*.md"))),
+		must(filepath.Glob(filepath.Join(root, "*.md")))...) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(string(must(os.ReadFile(page))),
+			-1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
 				t.Errorf("%s: %v", page, err)
 			}

@@ -13,11 +13,13 @@ import (
 
 // dependencies returns all that each package of the module links, by paths within the module.
 func dependencies(t *testing.T) map[string][]string {
-	list := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./cmd/...", "./pkg/...", "./internal/...")
+	list := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./cmd/...",
+		"./pkg/...", "./internal/...")
 	list.Dir = script.Root(t)
 	script.WatchSources(t)
 	all := map[string][]string{}
-	for line := range strings.Lines(strings.ReplaceAll(string(must(list.Output())), "github.com/espresso-psi/espresso/", "")) {
+	for line := range strings.Lines(strings.ReplaceAll(string(must(list.Output())),
+		"github.com/espresso-psi/espresso/", "")) {
 		paths := strings.Fields(line)
 		all[paths[0]] = paths[1:]
 	}
@@ -28,7 +30,8 @@ func TestImportsPointOneWay(t *testing.T) {
 	const commandLine = `^(internal/cli/|github.com/urfave/|golang.org/x/term$)`
 	all := dependencies(t)
 	for _, rule := range []struct{ from, forbidden string }{
-		{`^cmd/(trigram|itemset|imgfeat|irisextract|minhash|jaccard)$`, `^(internal/crypto/|pkg/(psica|hamming|sealed|protocol)$)|/circl/`},
+		{`^cmd/(trigram|itemset|imgfeat|irisextract|minhash|jaccard)$`,
+			`^(internal/crypto/|pkg/(psica|hamming|sealed|protocol)$)|/circl/`},
 		{`^cmd/psica-`, `^(internal/(read|image|iris)/|pkg/(ngram|itemset|imgfeat|iris)$|image)|pdfium`},
 		{`^(pkg/|internal/(link|read|image|iris|crypto|base)/)`, commandLine},
 		{`^(pkg/|internal/(read|image|iris|crypto|base)/)`, `^internal/link/`},

@@ -20,7 +20,8 @@ func TestAnOutsideProgramGetsTheToolsRecords(t *testing.T) {
 	bin := script.Build(t, "", "trigram", "itemset", "imgfeat", "irisextract", "jaccard")
 	run := func(line string) string {
 		cmd := exec.Command("sh", "-ec", line)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "PATH="+bin+string(filepath.ListSeparator)+os.Getenv("PATH"), "ROOT="+root)
+		cmd.Dir, cmd.Env = dir, append(os.Environ(),
+			"PATH="+bin+string(filepath.ListSeparator)+os.Getenv("PATH"), "ROOT="+root)
 		out, err := cmd.CombinedOutput()
 		if err != nil {
 			t.Fatalf("%s: %v\n%s", line, err, out)
@@ -36,7 +37,8 @@ func TestAnOutsideProgramGetsTheToolsRecords(t *testing.T) {
 
 	const prose = "The harbour master counts the ferries twice a day, and never gets the same number."
 	rt.Must(0, os.WriteFile(filepath.Join(dir, "paper.pdf"), []byte(fixture.PDF(fixture.Lines(prose))), 0o600))
-	rt.Must(0, os.WriteFile(filepath.Join(dir, "page.html"), []byte("<!doctype html><html><style>p{}</style><p class=a>"+prose), 0o600))
+	rt.Must(0, os.WriteFile(filepath.Join(dir, "page.html"),
+		[]byte("<!doctype html><html><style>p{}</style><p class=a>"+prose), 0o600))
 	book := excelize.NewFile()
 	for i, row := range [][]string{{"name", "email"}, {"Ann", "Ann@example.com"}, {"Bo", "bo@example.com"}} {
 		rt.Must(0, book.SetSheetRow("Sheet1", rt.Must(excelize.CoordinatesToCellName(1, i+1)), &row))

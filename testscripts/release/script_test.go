@@ -19,7 +19,8 @@ func TestScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	unpack := exec.Command("sh", "-c", `git cat-file -e "$1" && git archive "$1" | tar -x -C "$2"`, "sh", strings.TrimSpace(string(commit)), source)
+	unpack := exec.Command("sh", "-c", `git cat-file -e "$1" && git archive "$1" | tar -x -C "$2"`, "sh",
+		strings.TrimSpace(string(commit)), source)
 	unpack.Dir = root
 	if unpack.Run() != nil {
 		need.Absent(t, "the git history of release 1.0")

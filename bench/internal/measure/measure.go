@@ -79,7 +79,8 @@ func Start(cmd *exec.Cmd) (wait func() Run) {
 			log.Fatalf("%s: %v\n%s", cmd, err, stderr.String())
 		}
 		state := cmd.ProcessState
-		return Run{time.Since(start), state.UserTime() + state.SystemTime(), peakMemory(state), stdout.String(), stderr.String()}
+		return Run{time.Since(start), state.UserTime() + state.SystemTime(), peakMemory(state),
+			stdout.String(), stderr.String()}
 	}
 }
 

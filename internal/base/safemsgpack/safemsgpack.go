@@ -88,7 +88,8 @@ func (r *Reader) ArrayLen() (int, error) {
 // Bytes reads a str or bin. The result is valid until the next read.
 func (r *Reader) Bytes() ([]byte, error) {
 	// Nearly every one is short, and already in the buffer.
-	if b, _ := r.in.Peek(r.in.Buffered()); len(b) > 2+math.MaxUint8 && (b[0] == msgpcode.Bin8 || msgpcode.IsFixedString(b[0])) {
+	if b, _ := r.in.Peek(r.in.Buffered()); len(b) > 2+math.MaxUint8 &&
+		(b[0] == msgpcode.Bin8 || msgpcode.IsFixedString(b[0])) {
 		start, end := 1, 1+int(b[0]&msgpcode.FixedStrMask)
 		if b[0] == msgpcode.Bin8 {
 			start, end = 2, 2+int(b[1])

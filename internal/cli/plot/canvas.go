@@ -41,7 +41,8 @@ func escape(s string) string { return html.EscapeString(safetext.Line(s)) }
 
 // text draws s, centred on the height y. The anchor is start, middle or end.
 func (c *canvas) text(x, y, size float64, anchor, s string) {
-	c.printf(`<text x="%.1f" y="%.1f" font-size="%.1f" text-anchor="%s">%s</text>`+"\n", x, y+0.35*size, size, anchor, escape(s))
+	c.printf(`<text x="%.1f" y="%.1f" font-size="%.1f" text-anchor="%s">%s</text>`+"\n", x, y+0.35*size, size,
+		anchor, escape(s))
 }
 
 // name is text for a record's name, turned by some degrees about its anchor.

@@ -43,7 +43,8 @@ func TestBarsAreRankedAndNamesStayText(t *testing.T) {
 		p.Add(similarity.Row{A: "query", B: name, IndexB: j, Score: similarity.Rule{}.Sketches(10+40*j, 100, 0, 0)})
 	}
 	texts, elements, _ := parse(t, &p)
-	order := []int{slices.Index(texts, "best"), slices.Index(texts, `a&b\x1b\xff`), slices.Index(texts, "<script>alert(1)</script>")}
+	order := []int{slices.Index(texts, "best"), slices.Index(texts, `a&b\x1b\xff`),
+		slices.Index(texts, "<script>alert(1)</script>")}
 	if order[0] < 0 || !slices.IsSorted(order) || elements["script"] > 0 || elements["path"] != 3 {
 		t.Errorf("names at %v; elements %v", order, elements)
 	}
@@ -56,11 +57,13 @@ func TestALargeMapKeepsEveryLabel(t *testing.T) {
 		if i == 123 && j == 456 {
 			shared = 90
 		}
-		p.Add(similarity.Row{A: fmt.Sprint("a", i), B: fmt.Sprint("b", j), IndexA: i, IndexB: j, Score: similarity.Rule{}.Sets(shared, 100, 100)})
+		p.Add(similarity.Row{A: fmt.Sprint("a", i), B: fmt.Sprint("b", j), IndexA: i, IndexB: j,
+			Score: similarity.Rule{}.Sets(shared, 100, 100)})
 	}
 	texts, elements, size := parse(t, &p)
 	first := slices.IndexFunc(texts, func(s string) bool { return strings.Contains(s, " · ") })
-	if !slices.Contains(texts, "a499") || !slices.Contains(texts, "b499") || elements["text"] < 1000 || texts[first] != "0.818\u2003a123 · b456" || size > 5<<20 {
+	if !slices.Contains(texts, "a499") || !slices.Contains(texts, "b499") || elements["text"] < 1000 ||
+		texts[first] != "0.818\u2003a123 · b456" || size > 5<<20 {
 		t.Errorf("%d bytes, elements %v, the best pair %q", size, elements, texts[first])
 	}
 }

@@ -92,7 +92,8 @@ func unknownFlag(flags []cli.Flag, arg, flag string) error {
 	if nearest == "" {
 		return Usagef("%s: no such option", arg)
 	}
-	return fault.WithHint(fmt.Errorf("%s: no such option", arg), fmt.Sprintf("did you mean %s? See %s --help", dashed(nearest), name))
+	return fault.WithHint(fmt.Errorf("%s: no such option", arg),
+		fmt.Sprintf("did you mean %s? See %s --help", dashed(nearest), name))
 }
 
 // explainFlag rewords the library's complaint about a flag's value.

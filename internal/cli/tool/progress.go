@@ -70,8 +70,10 @@ func (p *Progress) Set(done, total int64) {
 	}
 	p.next = elapsed + redrawIn
 	share := float64(done) / float64(total)
-	left := time.Duration(min((elapsed-p.firstAt).Seconds()*float64(total-done)/float64(done-p.firstDone), 1e9)+1) * time.Second
-	line := fmt.Sprintf("%s: %s [%-*s] %2d%%, %v left", name, p.what, barWidth, strings.Repeat("#", int(share*barWidth)), int(share*100), left)
+	left := time.Duration(min((elapsed-p.firstAt).Seconds()*float64(total-done)/float64(done-p.firstDone),
+		1e9)+1) * time.Second
+	line := fmt.Sprintf("%s: %s [%-*s] %2d%%, %v left", name, p.what, barWidth, strings.Repeat("#", int(share*barWidth)),
+		int(share*100), left)
 	screen.drawn = max(screen.drawn, len(line))
 	fmt.Fprintf(os.Stderr, "\r%-*s", screen.drawn, line)
 }

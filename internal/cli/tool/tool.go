@@ -131,7 +131,8 @@ func (t Tool) act(c *cli.Context) error {
 	case c.Bool("help"):
 		text = t.help()
 	case c.Bool("version"):
-		text = fmt.Sprintf("%s (espresso) %s, %s/%s, arithmetic: %s\n", t.Name, Version, runtime.GOOS, runtime.GOARCH, cpupath.Path())
+		text = fmt.Sprintf("%s (espresso) %s, %s/%s, arithmetic: %s\n", t.Name, Version, runtime.GOOS,
+			runtime.GOARCH, cpupath.Path())
 	case c.IsSet("generate"):
 		text = t.generate(c.String("generate"))
 	default:

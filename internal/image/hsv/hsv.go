@@ -69,7 +69,10 @@ func apportion(counts [bins]int) (shares [bins]int) {
 		shares[b], order[b] = w*tokens/total, b
 		left -= shares[b]
 	}
-	slices.SortStableFunc(order[:], func(a, b int) int { return cmp.Compare(weights[b]*tokens%total, weights[a]*tokens%total) })
+	slices.SortStableFunc(order[:], func(a,
+		b int) int {
+		return cmp.Compare(weights[b]*tokens%total, weights[a]*tokens%total)
+	})
 	for _, b := range order[:left] {
 		shares[b]++
 	}

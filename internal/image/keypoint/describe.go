@@ -123,7 +123,8 @@ func (pt *point) sample(p *patch, cos, sin float64) {
 			at := y>>16*o.width + x>>16
 			value := func(at int) int64 { return between(int64(sharp[at]), int64(soft[at]), mix) }
 			across, down := int64(x&(one-1)), int64(y&(one-1))
-			p[j][i] = between(between(value(at), value(at+1), across), between(value(at+o.width), value(at+o.width+1), across), down)
+			p[j][i] = between(between(value(at), value(at+1), across),
+				between(value(at+o.width), value(at+o.width+1), across), down)
 		}
 	}
 }

@@ -126,7 +126,8 @@ func (o *octave) extrema(found func(x, y, level int)) {
 		for y := border; y < o.height-border; y++ {
 			above, row, below = row, below, above
 			o.differences(below, level, y+1)
-			for x := nextPeak(above, row[:o.width-border+1], below, border); x > 0; x = nextPeak(above, row[:o.width-border+1], below, x+1) {
+			for x := nextPeak(above, row[:o.width-border+1], below, border); x > 0; x = nextPeak(above,
+				row[:o.width-border+1], below, x+1) {
 				if max(row[x], -row[x]) >= minContrast && o.isExtremum(level, y*o.width+x) {
 					found(x, y, level)
 				}

@@ -36,13 +36,15 @@ func slowBlur(k kernel, in []uint16, width, height int) []uint16 {
 
 func TestBlur(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		width, height, k := rapid.IntRange(1, 70).Draw(t, "width"), rapid.IntRange(1, 30).Draw(t, "height"), rapid.SampledFrom(kernels[:]).Draw(t, "kernel")
+		width, height, k := rapid.IntRange(1, 70).Draw(t, "width"), rapid.IntRange(1, 30).Draw(t,
+			"height"), rapid.SampledFrom(kernels[:]).Draw(t, "kernel")
 		random, values := splitmix.Stream(rapid.Uint64().Draw(t, "seed")), make([]uint16, width*height)
 		for i := range values {
 			values[i] = uint16(min(random.Below(600*picture.One), 255*picture.One))
 		}
 		words := (width + 1) / 2 * height
-		in, out, got := folded{width, height, make([]uint64, words)}, folded{width, height, make([]uint64, words)}, make([]uint16, len(values)+1)
+		in, out, got := folded{width, height, make([]uint64, words)}, folded{width, height,
+			make([]uint64, words)}, make([]uint16, len(values)+1)
 		fold(&in, values, width, 1)
 		k.blur(&out, &in)
 		if out.unfold(got); !slices.Equal(got[:len(values)], slowBlur(k, values, width, height)) {

@@ -47,7 +47,8 @@ func TestReadList(t *testing.T) {
 		if err != nil {
 			warning = err.Error()
 		}
-		if listed := strings.Contains(want, "="); listed && (got != want || warning != "") || !listed && !strings.Contains(warning, want) {
+		if listed := strings.Contains(want, "="); listed && (got != want || warning != "") || !listed &&
+			!strings.Contains(warning, want) {
 			t.Errorf("%q: got %q and %q, want %q", text, got, warning, want)
 		}
 	}

@@ -57,7 +57,8 @@ func Of(p picture.View) (h Hash, err error) {
 	}
 	// Stripes and centred shapes have strong edges, and yet most of their coefficients are 0.
 	if telling < length*3/8 {
-		return h, fmt.Errorf("%w: its pattern is so regular that it decides only %d of the %d bits", picture.ErrFlat, telling, length)
+		return h, fmt.Errorf("%w: its pattern is so regular that it decides only %d of the %d bits",
+			picture.ErrFlat, telling, length)
 	}
 	return h, nil
 }

@@ -91,9 +91,11 @@ func decodeGIF(r io.Reader) (image.Image, error) {
 	if blank < 0 {
 		blank = palette.Index(color.White)
 	}
-	canvas := &image.Paletted{Pix: bytes.Repeat([]byte{byte(blank)}, whole.Dx()*whole.Dy()), Stride: whole.Dx(), Rect: whole, Palette: palette}
+	canvas := &image.Paletted{Pix: bytes.Repeat([]byte{byte(blank)}, whole.Dx()*whole.Dy()), Stride: whole.Dx(),
+		Rect: whole, Palette: palette}
 	for y := part.Rect.Min.Y; y < part.Rect.Max.Y; y++ {
-		copy(canvas.Pix[canvas.PixOffset(part.Rect.Min.X, y):], part.Pix[part.PixOffset(part.Rect.Min.X, y):][:part.Rect.Dx()])
+		copy(canvas.Pix[canvas.PixOffset(part.Rect.Min.X, y):],
+			part.Pix[part.PixOffset(part.Rect.Min.X, y):][:part.Rect.Dx()])
 	}
 	return canvas, nil
 }

@@ -77,7 +77,8 @@ func samples() map[string][]byte {
 		}
 		paletted.Set(x, y, c)
 		deep.Set(x, y, c)
-		plain, raw, wide = fmt.Appendln(plain, c.R, c.G, c.B), append(raw, c.R, c.G, c.B), append(wide, c.R, c.R, c.G, c.G, c.B, c.B)
+		plain, raw, wide = fmt.Appendln(plain, c.R, c.G, c.B), append(raw, c.R, c.G, c.B), append(wide, c.R, c.R,
+			c.G, c.G, c.B, c.B)
 	}
 	all["plain.ppm"], all["raw.ppm"], all["wide.ppm"] = plain, raw, wide
 	all["24bit.bmp"], all["8bit.bmp"] = encode(bmp.Encode, m), encode(bmp.Encode, paletted)
@@ -113,7 +114,8 @@ func TestGreyKeepsItsValues(t *testing.T) {
 	for i := range m.Pix {
 		m.Pix[i] = byte(i)
 	}
-	for _, data := range [][]byte{encode(bmp.Encode, m), encode(png.Encode, m), encode(asTIFF, m), append([]byte("P5 16 16 255\n"), m.Pix...)} {
+	for _, data := range [][]byte{encode(bmp.Encode, m), encode(png.Encode, m), encode(asTIFF, m),
+		append([]byte("P5 16 16 255\n"), m.Pix...)} {
 		if got := open(t, data).Gray(); !bytes.Equal(got.Pix, m.Pix) {
 			t.Errorf("%q gives %v", data[:2], got.Pix)
 		}
@@ -143,7 +145,8 @@ func TestAlphaIsFlattenedOnWhite(t *testing.T) {
 func TestAGIFFrameKeepsItsPlace(t *testing.T) {
 	frame := image.NewPaletted(image.Rect(1, 1, 2, 2), color.Palette{color.Black, color.Black})
 	var file bytes.Buffer
-	must(0, gif.EncodeAll(&file, &gif.GIF{Image: []*image.Paletted{frame}, Delay: []int{0}, Config: image.Config{Width: 3, Height: 2}}))
+	must(0, gif.EncodeAll(&file, &gif.GIF{Image: []*image.Paletted{frame}, Delay: []int{0},
+		Config: image.Config{Width: 3, Height: 2}}))
 	if got := open(t, file.Bytes()).Gray().Pix; !bytes.Equal(got, []byte{255, 255, 255, 255, 0, 255}) {
 		t.Error(got)
 	}
@@ -151,7 +154,8 @@ func TestAGIFFrameKeepsItsPlace(t *testing.T) {
 
 // withSegment puts a segment at the start of a JPEG.
 func withSegment(file []byte, marker byte, body string) []byte {
-	return slices.Concat(file[:2], binary.BigEndian.AppendUint16([]byte{0xff, marker}, uint16(len(body)+2)), []byte(body), file[2:])
+	return slices.Concat(file[:2], binary.BigEndian.AppendUint16([]byte{0xff, marker}, uint16(len(body)+2)),
+		[]byte(body), file[2:])
 }
 
 func TestOrientation(t *testing.T) {
@@ -256,7 +260,8 @@ func FuzzDecode(f *testing.F) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, err := range Each(bytes.NewReader(data), 1<<14, func(p *Picture) (int, error) { return len(colours(p)) + len(p.Gray().Pix), nil }) {
+		for _, err := range Each(bytes.NewReader(data), 1<<14,
+			func(p *Picture) (int, error) { return len(colours(p)) + len(p.Gray().Pix), nil }) {
 			if err != nil && strings.Contains(err.Error(), "out of range [") {
 				t.Error(err)
 			}

@@ -35,7 +35,8 @@ func mean(bounds image.Rectangle, i, j, m, n int, at func(x, y int) byte) float6
 func TestBoxAveragesAreas(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		draw := func(lo, hi int) int { return rapid.IntRange(lo, hi).Draw(t, "") }
-		bounds, m, n := image.Rect(0, 0, draw(1, 30), draw(1, 20)).Add(image.Pt(draw(0, 5), draw(0, 5))), draw(1, 12), draw(1, 6)
+		bounds, m, n := image.Rect(0, 0, draw(1, 30),
+			draw(1, 20)).Add(image.Pt(draw(0, 5), draw(0, 5))), draw(1, 12), draw(1, 6)
 		planar := image.NewYCbCr(bounds, image.YCbCrSubsampleRatio(draw(0, 5)))
 		packed := image.NewRGBA(bounds)
 		scramble(uint64(draw(0, 99)), planar.Y, planar.Cb, planar.Cr, packed.Pix)
@@ -43,13 +44,16 @@ func TestBoxAveragesAreas(t *testing.T) {
 			packed.Pix[i] = 0xff
 		}
 		across, down := Box(bounds.Dx(), m), Box(bounds.Dy(), n)
-		luma, fromPlanar, fromPacked := must(New(planar)).Luma(across, down), must(New(planar)).Colours(across, down), must(New(packed)).Colours(across, down)
+		luma, fromPlanar, fromPacked := must(New(planar)).Luma(across, down), must(New(planar)).Colours(across,
+			down), must(New(packed)).Colours(across, down)
 		for k := range m * n {
 			average := func(at func(x, y int) byte) float64 { return math.Round(One * mean(bounds, k%m, k/m, m, n, at)) }
 			level := func(at func(x, y int) byte) byte { return byte(math.Round(average(at) / One)) }
 			y := func(x, y int) byte { return planar.YCbCrAt(x, y).Y }
-			r, g, b := color.YCbCrToRGB(level(y), level(func(x, y int) byte { return planar.YCbCrAt(x, y).Cb }), level(func(x, y int) byte { return planar.YCbCrAt(x, y).Cr }))
-			if float64(luma.Values[k]) != average(y) || fromPlanar[k] != [3]byte{r, g, b} || fromPacked[k][2] != level(func(x, y int) byte { return packed.RGBAAt(x, y).B }) {
+			r, g, b := color.YCbCrToRGB(level(y), level(func(x, y int) byte { return planar.YCbCrAt(x, y).Cb }),
+				level(func(x, y int) byte { return planar.YCbCrAt(x, y).Cr }))
+			if float64(luma.Values[k]) != average(y) || fromPlanar[k] != [3]byte{r, g, b} ||
+				fromPacked[k][2] != level(func(x, y int) byte { return packed.RGBAAt(x, y).B }) {
 				t.Fatalf("sample %d", k)
 			}
 		}

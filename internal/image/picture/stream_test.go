@@ -23,7 +23,8 @@ import (
 
 // widths returns the width of each image in r, and the last error.
 func widths(r io.Reader) (all []int, last error) {
-	for width, err := range Each(r, DefaultMaxPixels, func(p *Picture) (int, error) { width, _ := p.Size(); return width, nil }) {
+	for width, err := range Each(r, DefaultMaxPixels,
+		func(p *Picture) (int, error) { width, _ := p.Size(); return width, nil }) {
 		if last = err; err == nil {
 			all = append(all, width)
 		}
@@ -44,7 +45,8 @@ func onDisk(t *testing.T, data []byte) *os.File {
 func TestImagesOneAfterAnother(t *testing.T) {
 	files := slices.Collect(maps.Values(samples()))
 	joined := bytes.Join(append(files, files...), nil)
-	for _, r := range []io.Reader{iotest.OneByteReader(bytes.NewReader(joined)), iotest.DataErrReader(bytes.NewReader(joined)), onDisk(t, joined)} {
+	for _, r := range []io.Reader{iotest.OneByteReader(bytes.NewReader(joined)),
+		iotest.DataErrReader(bytes.NewReader(joined)), onDisk(t, joined)} {
 		if got, err := widths(r); err != nil || !slices.Equal(got, slices.Repeat([]int{37}, 2*len(files))) {
 			t.Errorf("%T: %v, %v", r, got, err)
 		}
@@ -86,12 +88,14 @@ func TestWhatFollowsAPhoto(t *testing.T) {
 
 func TestABrokenStreamIsAnError(t *testing.T) {
 	a := photo(40)
-	for _, data := range [][]byte{slices.Concat(a, a[:len(a)-9]), slices.Concat(a, a[:len(a)-9], a), slices.Concat(a, a[:2]), []byte("P5 1 1 255\n0P5\n40")} {
+	for _, data := range [][]byte{slices.Concat(a, a[:len(a)-9]), slices.Concat(a, a[:len(a)-9], a),
+		slices.Concat(a, a[:2]), []byte("P5 1 1 255\n0P5\n40")} {
 		if _, err := widths(bytes.NewReader(data)); err == nil || !strings.Contains(err.Error(), "cut off") {
 			t.Error(len(data), err)
 		}
 	}
-	if _, err := widths(io.MultiReader(bytes.NewReader(a), iotest.ErrReader(iotest.ErrTimeout))); !errors.Is(err, iotest.ErrTimeout) {
+	if _, err := widths(io.MultiReader(bytes.NewReader(a), iotest.ErrReader(iotest.ErrTimeout))); !errors.Is(err,
+		iotest.ErrTimeout) {
 		t.Error(err)
 	}
 }

@@ -38,7 +38,8 @@ func Draw(src *image.Gray, eye *segment.Eye, caption string, refused bool) *imag
 	capture := image.Rect(0, 0, int(float64(size.X)/step+0.5), int(float64(size.Y)/step+0.5))
 	strip := image.Rect(0, capture.Max.Y, 0, capture.Max.Y)
 	if eye != nil {
-		strip = image.Rect(0, 0, segment.StripWidth, 2*segment.StripHeight).Add(image.Pt((width-segment.StripWidth)/2, capture.Max.Y+gap))
+		strip = image.Rect(0, 0, segment.StripWidth,
+			2*segment.StripHeight).Add(image.Pt((width-segment.StripWidth)/2, capture.Max.Y+gap))
 	}
 	lines := wrap(caption, (width-2*gap)/face.Advance)
 	out := image.NewRGBA(image.Rect(0, 0, width, strip.Max.Y+2*gap+len(lines)*face.Height))
@@ -67,7 +68,8 @@ func drawCapture(out *image.RGBA, src *image.Gray, step float64, eye *segment.Ey
 	p := raster.Resample(src, origin, origin, step, out.Rect.Dx(), out.Rect.Dy())
 	for y := range p.H {
 		for x, v := range p.Row(y) {
-			out.SetRGBA(x, y, tint(v, eye != nil && eye.Hidden(origin+float64(float64(x)*step), origin+float64(float64(y)*step))))
+			out.SetRGBA(x, y, tint(v, eye != nil &&
+				eye.Hidden(origin+float64(float64(x)*step), origin+float64(float64(y)*step))))
 		}
 	}
 	if eye == nil {

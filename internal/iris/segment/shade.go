@@ -62,7 +62,8 @@ func measureShade(p raster.Plane, frame image.Rectangle, a annulus, dark int) sh
 			wideSpread = min(wideSpread, raster.Percentile(own, 88))
 		}
 	}
-	s := shade{x: a.outer.X, centre: raster.Percentile(slices.Clone(values), 50), dim: raster.Percentile(slices.Clone(values), 35)}
+	s := shade{x: a.outer.X, centre: raster.Percentile(slices.Clone(values), 50),
+		dim: raster.Percentile(slices.Clone(values), 35)}
 	if min(counts[0], counts[1]) > enough {
 		s.centre, s.slope = (medians[0]+medians[1])/2, float64(medians[0]-medians[1])/(a.inner.R+a.outer.R)
 	}

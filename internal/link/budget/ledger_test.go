@@ -84,7 +84,8 @@ func TestDamageNeverRefunds(t *testing.T) {
 	rt.Must(spend(rates, path))
 	whole := rt.Must(os.ReadFile(path))
 	lines := bytes.SplitAfter(whole, []byte("\n"))
-	damaged := [][]byte{bytes.Join([][]byte{lines[0], lines[1], lines[3]}, nil), append(bytes.Clone(whole), "junk"...), lines[1]}
+	damaged := [][]byte{bytes.Join([][]byte{lines[0], lines[1], lines[3]}, nil),
+		append(bytes.Clone(whole), "junk"...), lines[1]}
 	for i := range whole {
 		flipped := bytes.Clone(whole)
 		flipped[i] ^= 1 << (i % 8)
@@ -106,7 +107,8 @@ func TestDamageNeverRefunds(t *testing.T) {
 func TestAKillBeforeTheCountIsRaisedKeepsTheCharge(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	rt.Must(spend(Rates{{2, Ever}}, path))
-	text := strings.Replace(string(rt.Must(os.ReadFile(path))), fmt.Sprintf(ledgerHeader, 2), fmt.Sprintf(ledgerHeader, 1), 1)
+	text := strings.Replace(string(rt.Must(os.ReadFile(path))), fmt.Sprintf(ledgerHeader, 2),
+		fmt.Sprintf(ledgerHeader, 1), 1)
 	rt.Must(0, os.WriteFile(path, []byte(text), 0o600))
 	if n := rt.Must(spend(Rates{{5, Ever}}, path)); n != 3 {
 		t.Errorf("%d more were answered", n)

@@ -26,8 +26,9 @@ func (r *Rate) Set(text string) (err error) {
 	count, period, _ := strings.Cut(text, "/")
 	digits := strings.TrimRight(period, "abcdefghijklmnopqrstuvwxyz")
 	unit, named := map[string]time.Duration{
-		"": time.Second, "sec": time.Second, "second": time.Second, "m": time.Minute, "min": time.Minute, "minute": time.Minute,
-		"h": time.Hour, "hour": time.Hour, "d": day, "day": day, "w": 7 * day, "week": 7 * day,
+		"": time.Second, "sec": time.Second, "second": time.Second, "m": time.Minute, "min": time.Minute,
+		"minute": time.Minute,
+		"h":      time.Hour, "hour": time.Hour, "d": day, "day": day, "w": 7 * day, "week": 7 * day,
 	}[strings.TrimSuffix(period[len(digits):], "s")]
 	r.Period, err = time.ParseDuration(period)
 	switch {

@@ -9,8 +9,9 @@ import (
 func TestRateSyntax(t *testing.T) {
 	const day = 24 * time.Hour
 	for text, want := range map[string]Rate{
-		"100/day": {100, day}, "5/10m": {5, 10 * time.Minute}, "1/h": {1, time.Hour}, "2/7d": {2, 7 * day}, "3/1h30m": {3, 90 * time.Minute},
-		"4/s": {4, time.Second}, "9/2days": {9, 2 * day}, "6/minute": {6, time.Minute}, "7/ever": {7, Ever}, "5/2ever": {},
+		"100/day": {100, day}, "5/10m": {5, 10 * time.Minute}, "1/h": {1, time.Hour}, "2/7d": {2, 7 * day},
+		"3/1h30m": {3, 90 * time.Minute},
+		"4/s":     {4, time.Second}, "9/2days": {9, 2 * day}, "6/minute": {6, time.Minute}, "7/ever": {7, Ever}, "5/2ever": {},
 		"100": {}, "0/day": {}, "5/0s": {}, "5/10": {}, "5/": {}, "x/day": {}, "5/fortnight": {}, "5/-1h": {},
 	} {
 		var got Rate
@@ -37,7 +38,8 @@ func TestTheWindowSlides(t *testing.T) {
 		{"a", 61, 1, "try again in 29m1s"},
 	} {
 		hint := ""
-		if refusal := l.take(step.client, charge{start.Add(time.Duration(step.minute) * time.Minute), step.records}); refusal != nil {
+		if refusal := l.take(step.client, charge{start.Add(time.Duration(step.minute) * time.Minute),
+			step.records}); refusal != nil {
 			hint = refusal.Mend
 		}
 		if hint != step.refusedWithAHint {

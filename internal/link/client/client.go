@@ -44,7 +44,8 @@ type Client struct {
 // WarmUp makes a request on one item and throws it away. That pages in the code
 // and builds the tables of a query, in time that a pipeline would spend waiting.
 func WarmUp(ctx context.Context) {
-	if alice, err := protocol.NewAlice([]record.Record{{Recipe: "none", Set: record.NewSet("")}}, protocol.Query{}); err == nil {
+	if alice, err := protocol.NewAlice([]record.Record{{Recipe: "none", Set: record.NewSet("")}},
+		protocol.Query{}); err == nil {
 		_ = alice.WriteRequest(ctx, io.Discard)
 	}
 }

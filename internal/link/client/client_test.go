@@ -50,7 +50,8 @@ func TestSheAsksAgainOnlyIfHeHasNotAccepted(t *testing.T) {
 			gate = protocol.Gate{Release: busyOnce}
 		}
 		address := listen(t, gate)
-		if err := newClient().Dial(t.Context(), []string{address}); (err != nil) != accepted || (queries.Load() == 1) != accepted {
+		if err := newClient().Dial(t.Context(), []string{address}); (err != nil) != accepted ||
+			(queries.Load() == 1) != accepted {
 			t.Errorf("accepted %v: %d queries, %v", accepted, queries.Load(), err)
 		}
 	}

@@ -67,7 +67,8 @@ func (p *peer) accept(t protocol.Terms) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if t.Shard.Count > 0 && t.Shard.Count != len(p.peers) {
-		return misfit(oneEach, "it serves shard %d/%d, but there are %d addresses", t.Shard.Index, t.Shard.Count, len(p.peers))
+		return misfit(oneEach, "it serves shard %d/%d, but there are %d addresses", t.Shard.Index,
+			t.Shard.Count, len(p.peers))
 	}
 	for _, other := range p.peers {
 		if other.terms == nil {

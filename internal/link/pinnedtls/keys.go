@@ -36,7 +36,8 @@ func (u User) loadKey(path string) (ed25519.PrivateKey, error) {
 	if _, locked := errors.AsType[*ssh.PassphraseMissingError](err); locked {
 		passphrase, askErr := u.Passphrase(path)
 		if askErr != nil {
-			return nil, fault.WithHint(fmt.Errorf("%s: the key has a passphrase, and there is no terminal to ask at", path), keygen)
+			return nil, fault.WithHint(fmt.Errorf("%s: the key has a passphrase, and there is no terminal to ask at", path),
+				keygen)
 		}
 		key, err = ssh.ParseRawPrivateKeyWithPassphrase(text, passphrase)
 		if err != nil && (len(passphrase) == 0 || errors.Is(err, x509.IncorrectPasswordError)) {
@@ -50,7 +51,8 @@ func (u User) loadKey(path string) (ed25519.PrivateKey, error) {
 		return key, nil
 	}
 	if _, _, _, _, notPublic := ssh.ParseAuthorizedKey(text); notPublic == nil {
-		return nil, fault.WithHint(fmt.Errorf("%s: a public key, where a private one is needed", path), "give --key the file without .pub")
+		return nil, fault.WithHint(fmt.Errorf("%s: a public key, where a private one is needed", path),
+			"give --key the file without .pub")
 	}
 	if err != nil {
 		return nil, fault.WithHint(fmt.Errorf("%s: not a usable private key: %w", path, err), keygen)
@@ -88,7 +90,8 @@ func (u User) readPeers(path string) (Peers, error) {
 		return nil, fault.FileError(path, err)
 	}
 	if bytes.Contains(text, []byte("PRIVATE KEY-----")) {
-		return nil, fault.WithHint(fmt.Errorf("%s: a private key, where public ones are needed", path), "use the other party's .pub file")
+		return nil, fault.WithHint(fmt.Errorf("%s: a private key, where public ones are needed", path),
+			"use the other party's .pub file")
 	}
 	peers := Peers{}
 	for i, line := range strings.Split(strings.TrimPrefix(string(text), "\ufeff"), "\n") {
@@ -98,9 +101,11 @@ func (u User) readPeers(path string) (Peers, error) {
 		key, comment, options, _, err := ssh.ParseAuthorizedKey([]byte(line))
 		switch {
 		case err != nil:
-			return nil, fault.WithHint(fmt.Errorf("%s: line %d: not an OpenSSH public key", path, i+1), "each line is the text of a .pub file: ssh-ed25519 AAAA... name")
+			return nil, fault.WithHint(fmt.Errorf("%s: line %d: not an OpenSSH public key", path, i+1),
+				"each line is the text of a .pub file: ssh-ed25519 AAAA... name")
 		case len(options) > 0:
-			return nil, fault.WithHint(fmt.Errorf("%s: line %d: key options are not supported", path, i+1), "start the line with ssh-ed25519")
+			return nil, fault.WithHint(fmt.Errorf("%s: line %d: key options are not supported", path, i+1),
+				"start the line with ssh-ed25519")
 		case key.Type() != ssh.KeyAlgoED25519:
 			u.Warn(fmt.Sprintf("%s: line %d: passing over a key of type %s; only ed25519 is used", path, i+1, key.Type()))
 		default:

@@ -30,7 +30,8 @@ func (id *Identity) Secret() []byte { return id.secret[:] }
 
 // NewIdentity wraps the key in a self-signed certificate, which is only its carrier.
 func NewIdentity(key ed25519.PrivateKey) (*Identity, error) {
-	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotBefore: time.Unix(0, 0), NotAfter: time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)}
+	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotBefore: time.Unix(0, 0),
+		NotAfter: time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)}
 	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	if err != nil {
 		return nil, err
@@ -120,8 +121,10 @@ func (id *Identity) Connect(ctx context.Context, raw net.Conn, bobs Peers, timeo
 
 // Explain rewords the alert with which Bob turns a key away.
 func Explain(err error) error {
-	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" && op.Err.Error() == "tls: bad certificate" {
-		return fault.Remote(fault.WithHint(errors.New("refused: Bob does not allow this key"), "ask Bob to add your .pub file to his --allow list"))
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" &&
+		op.Err.Error() == "tls: bad certificate" {
+		return fault.Remote(fault.WithHint(errors.New("refused: Bob does not allow this key"),
+			"ask Bob to add your .pub file to his --allow list"))
 	}
 	return err
 }

@@ -100,7 +100,8 @@ func (b *booking) close(outcome error) error {
 	s := b.summary
 	if b.Note != nil {
 		b.Note(fmt.Sprintf("answered %s (%s; records: %d, items: %d; about %s): she learns %s",
-			cmp.Or(b.who.Name, b.who.Key, b.who.Asker, b.who.Address), s.Protocol, s.Records, s.Items, bytesize.About(s.Bytes), s.Tells))
+			cmp.Or(b.who.Name, b.who.Key, b.who.Asker,
+				b.who.Address), s.Protocol, s.Records, s.Items, bytesize.About(s.Bytes), s.Tells))
 	}
 	return nil
 }

@@ -47,7 +47,8 @@ func (b *booking) entry(err error) entry {
 	s := b.summary
 	e := entry{
 		Time: b.start.UTC().Format("2006-01-02T15:04:05.000Z"), Visitor: b.who, Protocol: s.Protocol, Kind: s.Kind,
-		Records: s.Records, Items: s.Items, Served: s.Served, Seconds: json.Number(seconds(time.Since(b.start))), Outcome: "ok",
+		Records: s.Records, Items: s.Items, Served: s.Served,
+		Seconds: json.Number(seconds(time.Since(b.start))), Outcome: "ok",
 	}
 	if b.edition.Records > 0 {
 		e.Version = hex.EncodeToString(b.edition.Digest[:])

@@ -171,7 +171,8 @@ func TestACrowdWithRoguesAmongIt(t *testing.T) {
 	eventually(t, "the goroutines are back where they were", func() bool { return runtime.NumGoroutine() <= goroutines })
 	running, waiting := s.load()
 	after := heap()
-	t.Logf("%d of 100 honest clients were answered and the rest told busy; heap %d kB before, %d kB after", answered.Load(), memory>>10, after>>10)
+	t.Logf("%d of 100 honest clients were answered and the rest told busy; heap %d kB before, %d kB after",
+		answered.Load(), memory>>10, after>>10)
 	if answered.Load() == 0 || running+waiting > 0 || after > memory+1<<20 || newAsker(t).dial(t, address).finish(t) {
 		t.Errorf("%d running and %d waiting afterwards", running, waiting)
 	}

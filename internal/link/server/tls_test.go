@@ -55,7 +55,8 @@ func TestAKeyRevokedAfterTheHandshakeIsRefused(t *testing.T) {
 	s.Allow(nil) // he took the list for the handshake before he said anything
 	var rows []similarity.Row
 	err := a.send(len(a.request)).alice.ReadResponse(t.Context(), a, rt.Collect(&rows))
-	if refusal, ok := errors.AsType[*protocol.Refusal](err); !ok || !strings.Contains(refusal.Message, "no longer allowed") {
+	if refusal, ok := errors.AsType[*protocol.Refusal](err); !ok ||
+		!strings.Contains(refusal.Message, "no longer allowed") {
 		t.Errorf("%d rows, %v", len(rows), err)
 	}
 }

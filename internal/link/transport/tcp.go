@@ -16,7 +16,8 @@ import (
 func CheckAddress(address string) error {
 	_, port, err := net.SplitHostPort(address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		return fault.WithHint(fmt.Errorf("%s: not an address", address), "write HOST:PORT, such as 127.0.0.1:7000 or [::1]:7000")
+		return fault.WithHint(fmt.Errorf("%s: not an address", address),
+			"write HOST:PORT, such as 127.0.0.1:7000 or [::1]:7000")
 	}
 	return nil
 }

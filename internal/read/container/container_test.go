@@ -48,7 +48,8 @@ func TestPackings(t *testing.T) {
 
 func TestEveryCutIsAnError(t *testing.T) {
 	text := strings.Repeat("the quick brown fox ", 400)
-	for _, data := range []string{fixture.Gzip(text), fixture.Zstd(text), bgzip(text) + bgzip(text) + bgzip(""), fixture.Gzip(fixture.Zstd(text))} {
+	for _, data := range []string{fixture.Gzip(text), fixture.Zstd(text), bgzip(text) + bgzip(text) + bgzip(""),
+		fixture.Gzip(fixture.Zstd(text))} {
 		for n := 4; n < len(data); n++ {
 			if _, err := read(data[:n], container.Limits{}); err == nil || !strings.Contains(err.Error(), "cut off") {
 				t.Fatalf("%d bytes of %q: %v", n, data, err)
@@ -112,7 +113,8 @@ func FuzzOpen(f *testing.F) {
 	for _, data := range packings {
 		f.Add(data)
 	}
-	f.Add("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + strings.Repeat("\x00", 16) + "\x3e\x00\x03\x00\xfe\xff\x09\x00\x06\x00" + strings.Repeat("\x00", 1024))
+	f.Add("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + strings.Repeat("\x00",
+		16) + "\x3e\x00\x03\x00\xfe\xff\x09\x00\x06\x00" + strings.Repeat("\x00", 1024))
 	f.Fuzz(func(t *testing.T, data string) {
 		if content, _ := read(data, container.Limits{Unpacked: 1 << 16}); len(content) > max(len(data), 1<<16) {
 			t.Errorf("%d bytes passed the limit", len(content))

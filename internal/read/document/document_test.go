@@ -69,19 +69,20 @@ var texts = map[string]string{
 	"<p><ruby>漢<rp>(<rt>かん<rp>)</ruby>字":                                                                                            "漢字",
 	`<?xml version="1.0"?><html><head><title/><script src="x"/></head><body><![CDATA[a<b]]></body></html>`:                          "a<b",
 	"Warning: headers already sent\n<html><head></head><body>page":                                                                  "Warning: headers already sent page",
-	"<!--" + strings.Repeat("licence ", 1000) + "--><p>page":                                                                        "page",
-	`<?xml version="1.0"?><article><title>One</title><sec>two</sec></article>`:                                                      "One two ! it is XML of a ki",
-	"Use <b> for bold, and <html> first.":                                                                                           "Use <b> for bold, and <html> first.",
-	"<alice> hello\n<bob> hi":                                                                                                       "<alice> hello <bob> hi",
-	"> you wrote\nthat is so":                                                                                                       "> you wrote that is so",
-	"<p align=center>Top</p>\nPut `<script>` last.":                                                                                 "<p align=center>Top</p> Put `<script>` last.",
-	"<div>" + strings.Repeat("<br>", 2000) + "</div>\n\n# Use\nif a<b":                                                              "<div>" + strings.Repeat("<br>", 2000) + "</div> # Use if a<b",
-	"<div><script>x = `<b>`\n\n# y</script><pre>\n\n# root</pre></div>":                                                             "# root",
-	"<html><body>Type `<b>ls</b>`\n\n# now":                                                                                         "Type `ls` # now",
-	"<b>Note</b> that a <script> tag comes last.":                                                                                   "Note that a ! a <script> in it ",
-	"From: a\nContent-Transfer-Encoding: 8bit\n\nHello":                                                                             "From: a Content-Transfer-Encoding: 8bit Hello",
-	"A long line of a log, in which grep has marked a \x1b[01;31m\x1b[Kmat\x1b[mch, and which ends in [0m":                          "A long line of a log, in which grep has marked a match, and which ends in [0m",
-	"Subject: lunch\n\nAt noon?":                                                                                                    "Subject: lunch At noon?",
+	"<!--" + strings.Repeat("licence ",
+		1000) + "--><p>page": "page",
+	`<?xml version="1.0"?><article><title>One</title><sec>two</sec></article>`:                             "One two ! it is XML of a ki",
+	"Use <b> for bold, and <html> first.":                                                                  "Use <b> for bold, and <html> first.",
+	"<alice> hello\n<bob> hi":                                                                              "<alice> hello <bob> hi",
+	"> you wrote\nthat is so":                                                                              "> you wrote that is so",
+	"<p align=center>Top</p>\nPut `<script>` last.":                                                        "<p align=center>Top</p> Put `<script>` last.",
+	"<div>" + strings.Repeat("<br>", 2000) + "</div>\n\n# Use\nif a<b":                                     "<div>" + strings.Repeat("<br>", 2000) + "</div> # Use if a<b",
+	"<div><script>x = `<b>`\n\n# y</script><pre>\n\n# root</pre></div>":                                    "# root",
+	"<html><body>Type `<b>ls</b>`\n\n# now":                                                                "Type `ls` # now",
+	"<b>Note</b> that a <script> tag comes last.":                                                          "Note that a ! a <script> in it ",
+	"From: a\nContent-Transfer-Encoding: 8bit\n\nHello":                                                    "From: a Content-Transfer-Encoding: 8bit Hello",
+	"A long line of a log, in which grep has marked a \x1b[01;31m\x1b[Kmat\x1b[mch, and which ends in [0m": "A long line of a log, in which grep has marked a match, and which ends in [0m",
+	"Subject: lunch\n\nAt noon?":                                                                           "Subject: lunch At noon?",
 }
 
 func TestText(t *testing.T) {
@@ -102,11 +103,13 @@ func TestText(t *testing.T) {
 	}
 	part := func(text string) string { return "<w:part>" + para(run(text)) + "</w:part>" }
 	check("parts", fixture.DOCX(para(run("body")),
-		"word/_rels/document2.xml.rels", fixture.Links("header", "h.xml", "comments", "c.xml", "footnotes", "../word/f%20n.xml"),
+		"word/_rels/document2.xml.rels", fixture.Links("header", "h.xml", "comments", "c.xml", "footnotes",
+			"../word/f%20n.xml"),
 		"word/h.xml", part("head"), "word/c.xml", part("remark"), "word/F n.xml", part("note")), "body note head")
 	check("styles", fixture.ODT("<text:p>body</text:p>", "styles.xml",
 		`<s><style:header><text:p>head</text:p></style:header><style:footer style:display="false"><text:p>off</text:p></style:footer></s>`), "body head")
-	check("long", fixture.DOCX(para(strings.Repeat(run("é-")+"<w:br/>", 20_000)+run("z"))), strings.Repeat("é", 20_000)+"z")
+	check("long", fixture.DOCX(para(strings.Repeat(run("é-")+"<w:br/>", 20_000)+run("z"))),
+		strings.Repeat("é", 20_000)+"z")
 }
 
 func TestRefusals(t *testing.T) {

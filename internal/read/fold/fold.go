@@ -15,7 +15,8 @@ import (
 // Invisible reports whether r is a default-ignorable code point: a soft hyphen,
 // a zero-width character, a direction mark, a variation selector and the like.
 func Invisible(r rune) bool {
-	if r < 0xad || unicode.Is(unicode.Prepended_Concatenation_Mark, r) || 0xfff9 <= r && r <= 0xfffb || 0x13430 <= r && r <= 0x13440 {
+	if r < 0xad || unicode.Is(unicode.Prepended_Concatenation_Mark, r) || 0xfff9 <= r && r <= 0xfffb ||
+		0x13430 <= r && r <= 0x13440 {
 		return false
 	}
 	return unicode.In(r, unicode.Cf, unicode.Variation_Selector, unicode.Other_Default_Ignorable_Code_Point)
@@ -50,7 +51,8 @@ func findTrait(r rune) trait {
 	text := utf8.AppendRune(nil, r)
 	// A compatibility form, such as a half-width voicing mark, may decompose to
 	// something that combines backwards though it does not itself.
-	if Invisible(r) || !norm.NFKC.Properties(text).BoundaryBefore() || !norm.NFKC.Properties(norm.NFKD.Bytes(text)).BoundaryBefore() {
+	if Invisible(r) || !norm.NFKC.Properties(text).BoundaryBefore() ||
+		!norm.NFKC.Properties(norm.NFKD.Bytes(text)).BoundaryBefore() {
 		return known
 	}
 	out := appendSlowly(nil, text)

@@ -128,7 +128,8 @@ func (e Eye) iris(x, y float64) float64 {
 		around      int
 		out, weight float64
 	}{{24, 4, 0.4}, {56, 9, 0.7}, {128, 7, 0.5}} {
-		pattern += float64(o.weight * noise(e.Person<<2+uint64(octave), float64(turns*float64(o.around)), float64(share*o.out), o.around))
+		pattern += float64(o.weight * noise(e.Person<<2+uint64(octave), float64(turns*float64(o.around)),
+			float64(share*o.out), o.around))
 	}
 	return irisGrey + float64(e.Texture*pattern*mix(1, 0.55, min(share, 1)))
 }

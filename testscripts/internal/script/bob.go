@@ -78,7 +78,8 @@ func await(ts *testscript.TestScript, neg bool, args []string) {
 
 func signal(ts *testscript.TestScript, neg bool, args []string) {
 	b := named(ts, neg, args)
-	ts.Check(b.process.Signal(map[string]os.Signal{"HUP": syscall.SIGHUP, "TERM": syscall.SIGTERM, "KILL": os.Kill}[args[1]]))
+	ts.Check(b.process.Signal(map[string]os.Signal{"HUP": syscall.SIGHUP, "TERM": syscall.SIGTERM,
+		"KILL": os.Kill}[args[1]]))
 }
 
 func ended(ts *testscript.TestScript, neg bool, args []string) {

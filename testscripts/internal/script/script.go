@@ -85,7 +85,8 @@ func Run(t *testing.T, tools []string, extra map[string]Command, variables ...st
 	root, bin := Root(t), Build(t, "", tools...)
 	data := filepath.Join(root, "..", "shared", "data")
 	cache := t.TempDir() // shared by the scripts, so that what is slow to start does so once
-	commands := map[string]Command{"run": run, "exits": exits, "serve": serve, "signal": signal, "await": await, "ended": ended}
+	commands := map[string]Command{"run": run, "exits": exits, "serve": serve, "signal": signal,
+		"await": await, "ended": ended}
 	commands["need"] = needs
 	maps.Copy(commands, extra)
 	testscript.Run(t, testscript.Params{
