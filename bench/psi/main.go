@@ -28,7 +28,7 @@ func main() {
 	version := measure.Shell("psica-bob --version").Stdout
 	fmt.Print(version)
 	if !strings.Contains(version, "ifma") {
-		fmt.Println("This processor lacks AVX-512 IFMA, so the targets that need the vector path will be missed.")
+		fmt.Println("This processor lacks AVX-512 IFMA, for which the targets here are set.")
 	}
 	suites := map[string]func(){
 		"sets": sets, "vectors": vectors, "sealed-vectors": sealedVectors, "sealed-sets": sealedSets, "noise": noise,

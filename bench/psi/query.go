@@ -18,7 +18,6 @@ import (
 // A query is the arguments of the two roles. Alice's rows go to the file "rows".
 type query struct {
 	bob, alice string
-	bin        string // the folder of other binaries than those on PATH
 	godebug    string // selects the arithmetic
 	relayed    bool
 }
@@ -38,7 +37,7 @@ func (c cost) cpu() time.Duration { return c.bob.CPU + c.alice.CPU }
 func (q query) listen(args string) (address string, process *os.Process, wait func() measure.Run) {
 	stderr, w, err := os.Pipe()
 	measure.Check(err)
-	cmd := exec.Command(q.bin+"psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
+	cmd := exec.Command("psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
 	cmd.Stderr, cmd.Env = w, environment(q.godebug)
 	wait = measure.Start(cmd)
 	measure.Check(w.Close())
@@ -64,7 +63,7 @@ func (q query) run() (c cost) {
 	rows, err := os.Create("rows")
 	measure.Check(err)
 	defer rows.Close()
-	alice := exec.Command(q.bin+"psica-alice", strings.Fields("--stats --no-header "+address+" "+q.alice)...)
+	alice := exec.Command("psica-alice", strings.Fields("--stats --no-header "+address+" "+q.alice)...)
 	alice.Stdout, alice.Env = rows, environment(q.godebug)
 	c.alice = measure.Start(alice)()
 	c.bob = waitForBob()

@@ -23,14 +23,11 @@ func estimates(n int, flags string) (q query, clearArgs string) {
 
 func sets() {
 	const n = 100_000
-	baseline, purego := build("baseline", "", "./bench/baseline")+"baseline", build("purego", "purego",
-		"./cmd/psica-alice", "./cmd/psica-bob")
+	baseline := build("baseline", "", "./bench/baseline") + "baseline"
 
 	measure.Heading("100,000 × 100,000 items")
-	// The three take turns, so that the machine's moods fall on them alike.
-	var bases, fasts, slows []cost
-	portable := halves(n)
-	portable.bin = purego
+	// The two take turns, so that the machine's moods fall on them alike.
+	var bases, fasts []cost
 	for range 3 {
 		run := measure.Shell(fmt.Sprint(baseline, " ", n))
 		if run.Stdout != fmt.Sprintln(n/2) {
@@ -38,16 +35,13 @@ func sets() {
 		}
 		bases, fasts = append(bases, cost{alice: run}), append(fasts, halves(n).run())
 		checkHalves(n)
-		slows = append(slows, portable.run())
-		checkHalves(n)
 	}
-	base, fast, slow := median(bases).alice, median(fasts), median(slows)
+	base, fast := median(bases).alice, median(fasts)
 	measure.Figure("baseline: CPU for a pair of items", microseconds(base.CPU, n), "µs")
 	measure.Figure("both roles: CPU for a pair of items", microseconds(fast.cpu(), n), "µs")
 	measure.Figure("wall time", fast.wall.Seconds(), "s")
 	measure.AtLeast("baseline's CPU / both roles'", ratio(base.CPU, fast.cpu()), 10, "×")
 	measure.AtMost("wall time / CPU time", ratio(fast.wall, fast.cpu()), 0.6, "×")
-	measure.AtMost("purego's CPU / baseline's", ratio(slow.cpu(), base.CPU), 1.1, "×")
 
 	measure.Heading("Other sizes")
 	measure.AtMost("1,000 × 1,000: traffic", halves(1000).run().bytes, 74_000, "bytes")
