@@ -50,7 +50,7 @@ type memoryWatch struct{ warned bool }
 
 func (m *memoryWatch) check(peak int64, o Options) {
 	const small, large = 64 << 20, 1 << 30
-	if m.warned || peak < small || peak < min(large, sysmemory.Limit()/2) {
+	if m.warned || peak < small || peak < min(large, sysmemory.Usable()/2) {
 		return
 	}
 	m.warned = true

@@ -2,11 +2,15 @@ package picture
 
 import (
 	"context"
+	"fmt"
 	"image"
 	"image/color"
 	"runtime"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/sysmemory"
 )
 
 // The process's bounds on files that have been read, and on their pixels. A
@@ -48,20 +52,46 @@ func (b bound) take(n, within int64) (release func()) {
 	}
 }
 
-func takeForFile(n int64) (release func()) {
-	return fileMemory.take(n, processLimits().initial/fileShare)
+const (
+	// trifle is a need that is not worth the time to read the limits on the process.
+	trifle = 1 << 20
+	// alwaysFits is one that is never refused: a process without it could do nothing.
+	alwaysFits = 16 << 20
+)
+
+// roomFor returns the room of the process, as far as that matters to a need of n bytes.
+func roomFor(n int64) int64 {
+	if n <= trifle {
+		return sysmemory.Unlimited
+	}
+	return sysmemory.Room()
 }
+
+// admit returns an error unless n more bytes fit, beside the files that are being
+// read. The caller must be the only one to hold pixels.
+func admit(n int64) error {
+	if n <= alwaysFits {
+		return nil
+	}
+	if err := sysmemory.Check(n, min(sysmemory.Room()/fileShare, fileMemory.size)); err != nil {
+		return fault.WithHint(fmt.Errorf("the image does not fit in memory: %w", err),
+			"raise that limit, or make the image smaller")
+	}
+	return nil
+}
+
+func takeForFile(n int64) (release func()) { return fileMemory.take(n, roomFor(n)/fileShare) }
 
 // takeForPixels waits for n bytes, or says that the process cannot have them
 // and the extra ones that the caller needs besides.
 func takeForPixels(n, extra int64) (release func(), err error) {
-	l := processLimits()
-	if l.initial < unlimited/2 {
+	room := roomFor(n + extra)
+	if room < sysmemory.Unlimited/2 {
 		n += extra
 	}
-	release = pixelMemory.take(n, l.initial/pixelShare)
-	if n > l.initial/pixelShare {
-		if err := l.admit(n); err != nil {
+	release = pixelMemory.take(n, room/pixelShare)
+	if n > room/pixelShare {
+		if err := admit(n); err != nil {
 			release()
 			return nil, err
 		}
@@ -71,10 +101,10 @@ func takeForPixels(n, extra int64) (release func(), err error) {
 
 // grow is slices.Grow for a file's bytes, with an error in place of running out of memory.
 func grow(buffer []byte, n int) ([]byte, error) {
-	need, l := int64(len(buffer)+n), processLimits()
-	if need > max(l.initial/fileShare, alwaysFits) {
-		defer pixelMemory.take(pixelMemory.size, unlimited)()
-		if err := l.admit(need); err != nil {
+	need := int64(len(buffer) + n)
+	if need > alwaysFits && need > sysmemory.Room()/fileShare {
+		defer pixelMemory.take(pixelMemory.size, sysmemory.Unlimited)()
+		if err := admit(need); err != nil {
 			return buffer, err
 		}
 	}
