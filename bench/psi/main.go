@@ -1,6 +1,6 @@
 // Psi measures the two roles, as real processes over loopback TCP. Its arguments
-// choose among the suites: sets, vectors, sealed-vectors, sealed-sets, noise,
-// prepared, paper and peers.
+// choose among the suites: sets, vectors, sealed-sketches, sealed-irises,
+// sealed-sets, noise, prepared, paper and peers.
 package main
 
 import (
@@ -31,12 +31,13 @@ func main() {
 		fmt.Println("This processor lacks AVX-512 IFMA, for which the targets here are set.")
 	}
 	suites := map[string]func(){
-		"sets": sets, "vectors": vectors, "sealed-vectors": sealedVectors, "sealed-sets": sealedSets, "noise": noise,
+		"sets": sets, "vectors": vectors, "sealed-sketches": onEveryPath(path.sealedSketches),
+		"sealed-irises": onEveryPath(path.sealedIrises), "sealed-sets": onEveryPath(path.sealedSets), "noise": noise,
 		"prepared": prepared, "paper": paper, "peers": peers,
 	}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = []string{"sets", "vectors", "sealed-vectors", "sealed-sets", "noise", "prepared", "paper", "peers"}
+		chosen = strings.Fields("sets vectors sealed-sketches sealed-irises sealed-sets noise prepared paper peers")
 	}
 	for _, name := range chosen {
 		if suites[name] == nil {
@@ -48,10 +49,10 @@ func main() {
 }
 
 // build compiles packages of the repository into a folder here, which it returns.
-func build(folder, tags string, packages ...string) string {
+func build(folder string, packages ...string) string {
 	dir, err := filepath.Abs(folder)
 	measure.Check(err)
-	cmd := exec.Command("go", append([]string{"build", "-tags", tags, "-o", dir + "/"}, packages...)...)
+	cmd := exec.Command("go", append([]string{"build", "-o", dir + "/"}, packages...)...)
 	cmd.Dir = root
 	measure.Start(cmd)()
 	return measure.Install(dir) + "/"

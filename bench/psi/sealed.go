@@ -82,10 +82,12 @@ func (p path) compare(rounds int, trials ...trial) []result {
 	return results
 }
 
-func sealedVectors() {
-	for _, p := range paths() {
-		p.sealedSketches()
-		p.sealedIrises()
+// onEveryPath returns the suite that runs part on each.
+func onEveryPath(part func(path)) func() {
+	return func() {
+		for _, p := range paths() {
+			part(p)
+		}
 	}
 }
 
@@ -130,24 +132,22 @@ func (p path) sealedIrises() {
 	p.atMost("  CPU for a pair", microseconds(yesNo.cpu(), n)/1000, 15, "ms")
 }
 
-func sealedSets() {
+func (p path) sealedSets() {
 	const n = 100_000
-	for _, p := range paths() {
-		measure.Heading("100,000 × 100,000 items, " + p.name)
-		q := halves(n)
-		inClear := q.alice + " " + q.bob
-		r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear})
-		plain, sealed := r[0], r[1]
-		measure.AtMost("sealed: CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 2, "×")
-		measure.AtMost("  traffic for a pair of items", sealed.bytes/n, 170, "bytes")
-		if !p.hasTargets() {
-			continue
-		}
-		million := halves(10 * n).sealed().run()
-		checkHalves(10 * n)
-		measure.Figure("sealed, 1,000,000 × 1,000,000, checked exact: wall time", million.wall.Seconds(), "s")
-		measure.Figure("  CPU for an item / that at 100,000", ratio(million.cpu(), 10*sealed.cpu()), "×")
-		measure.AtMost("  Alice's memory", megabytes(million.alice), 1000, "MB")
-		measure.AtMost("  Bob's memory", megabytes(million.bob), 1000, "MB")
+	measure.Heading("100,000 × 100,000 items, " + p.name)
+	q := halves(n)
+	inClear := q.alice + " " + q.bob
+	r := p.compare(3, trial{"unsealed", q, inClear}, trial{"sealed", q.sealed(), inClear})
+	plain, sealed := r[0], r[1]
+	measure.AtMost("sealed: CPU / unsealed", ratio(sealed.cpu(), plain.cpu()), 2, "×")
+	measure.AtMost("  traffic for a pair of items", sealed.bytes/n, 170, "bytes")
+	if !p.hasTargets() {
+		return
 	}
+	million := halves(10 * n).sealed().run()
+	checkHalves(10 * n)
+	measure.Figure("sealed, 1,000,000 × 1,000,000, checked exact: wall time", million.wall.Seconds(), "s")
+	measure.Figure("  CPU for an item / that at 100,000", ratio(million.cpu(), 10*sealed.cpu()), "×")
+	measure.AtMost("  Alice's memory", megabytes(million.alice), 1000, "MB")
+	measure.AtMost("  Bob's memory", megabytes(million.bob), 1000, "MB")
 }

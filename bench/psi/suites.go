@@ -23,7 +23,7 @@ func estimates(n int, flags string) (q query, clearArgs string) {
 
 func sets() {
 	const n = 100_000
-	baseline := build("baseline", "", "./bench/baseline") + "baseline"
+	baseline := build("baseline", "./bench/baseline") + "baseline"
 
 	measure.Heading("100,000 × 100,000 items")
 	// The two take turns, so that the machine's moods fall on them alike.

@@ -35,7 +35,7 @@ var sections = []tool.Section{
 		"pairs that pass."},
 	{Title: "Vectors", Text: "Unsealed, Bob sends a table for each record: 1.5 kB for a 4-bit sketch of 100 values, " +
 		"12 kB for one of 400, and 180 kB for an iris. With `--sealed` the rows are the same, and he sends 64 bytes " +
-		"for any sketch and 1.4 kB for an iris, after some hundreds of kilobytes for each of hers.\n\n" +
+		"for any sketch and 0.7 kB for an iris, after some hundreds of kilobytes for each of hers.\n\n" +
 		"`--sample` compares only some positions, and is much less accurate. Unless `--threshold` is given, a sampled " +
 		"pair's match is left empty where its interval reaches both sides of the extractor's threshold.\n\n" +
 		"A pair whose masks overlap too little has no distance and is never a match."},

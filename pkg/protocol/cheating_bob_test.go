@@ -171,7 +171,7 @@ func TestImpossibleSealedAnswersGiveNoRow(t *testing.T) {
 	}
 	alice := rt.Must(NewAlice(vectors.hers, vectors.query))
 	r := &receiving{Alice: alice, plan: plan{shape: alice.hello.Query}, emit: rt.Collect(new([]similarity.Row))}
-	if err := alice.asker.(*sealedVectorAsker).emitTallies(r, 0, 0, []int{3, 2}); !errors.Is(err, sealed.ErrSpoiled) {
+	if err := alice.asker.(*sealedVectorAsker).emitTallies(r, 0, 0, []int{2*7 + 3}); !errors.Is(err, sealed.ErrSpoiled) {
 		t.Errorf("more differ than are valid: %v", err)
 	}
 }

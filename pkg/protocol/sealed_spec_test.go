@@ -242,21 +242,18 @@ func TestTheDocumentedSealedCounters(t *testing.T) {
 		c, seen := p.passGate(oneHot(hers)), map[string]bool{string(make([]byte, 32)): true}
 		for _, b := range his {
 			for _, tally := range rt.Tallies(hers, b.Vector, similarity.Rule{Form: b.Form()}.Positions(), 1) {
-				want := []int{tally.Valid - tally.Differ}
+				count, counter := tally.Valid-tally.Differ, p.decipher(c, 64)
 				if masked {
-					want = []int{tally.Differ, tally.Valid}
+					count = 25*tally.Valid + tally.Differ
 				}
-				for _, count := range want {
-					counter := p.decipher(c, 64)
-					if !minus(decode(counter[32:]), twice(counter[:32])).IsEqual(multiple(count)) {
-						t.Fatalf("a counter is not %d", count)
-					}
-					// Her C are all the identity, and two of his vectors are the same.
-					if seen[string(counter[:32])] {
-						t.Fatal("a sum was sent without a fresh Enc(0)")
-					}
-					seen[string(counter[:32])] = true
+				if !minus(decode(counter[32:]), twice(counter[:32])).IsEqual(multiple(count)) {
+					t.Fatalf("a counter is not %d", count)
 				}
+				// Her C are all the identity, and two of his vectors are the same.
+				if seen[string(counter[:32])] {
+					t.Fatal("a sum was sent without a fresh Enc(0)")
+				}
+				seen[string(counter[:32])] = true
 			}
 		}
 	}

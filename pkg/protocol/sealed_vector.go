@@ -15,7 +15,7 @@ import (
 )
 
 // sealedVectorSteps gives, for each pair of vectors at each rotation, either its
-// counters or a lock that opens if it passes Bob's threshold.
+// counter or a lock that opens if it passes Bob's threshold.
 type sealedVectorSteps struct{}
 
 func (sealedVectorSteps) suits(s shape) (bool, error) {
@@ -28,13 +28,21 @@ func (sealedVectorSteps) suits(s shape) (bool, error) {
 // ciphertextsOf returns the number that Alice sends for a vector.
 func ciphertextsOf(f record.Form) int { return f.Length * (sealed.Symbols(f) - 1) }
 
-// tallyWeights returns the counters of a score: the positions that agree or, with
-// masks, those that differ and those valid on both sides.
-func tallyWeights(f record.Form) []sealed.Weights {
+// tallyCounter returns the counter of a score, and the most that it can hold. It
+// counts the positions that agree or, with masks, has two digits in base n + 1: those
+// valid on both sides, and those of them that differ.
+func tallyCounter(f record.Form) (w sealed.Weights, most int) {
 	if f.Masked {
-		return []sealed.Weights{{Differ: 1}, {Valid: 1}}
+		return sealed.Weights{Valid: f.Length + 1, Differ: 1}, f.Length * (f.Length + 2)
 	}
-	return []sealed.Weights{{Valid: 1, Differ: -1}}
+	return sealed.Weights{Valid: 1, Differ: -1}, f.Length
+}
+
+func tallyOf(f record.Form, counter int) similarity.Tally {
+	if f.Masked {
+		return similarity.Tally{Valid: counter / (f.Length + 1), Differ: counter % (f.Length + 1)}
+	}
+	return similarity.Tally{Valid: f.Length, Differ: f.Length - counter}
 }
 
 // A turnShape is the extent of what Bob sends for one of his vectors at one turn.
@@ -46,7 +54,7 @@ type turnShape struct {
 
 func (p plan) turnShape() turnShape {
 	if p.yesNo == nil {
-		return turnShape{size: len(tallyWeights(p.Form)) * len(sealed.Ciphertext{}), batch: sealed.Batch}
+		return turnShape{size: len(sealed.Ciphertext{}), batch: sealed.Batch}
 	}
 	lock := sealed.NewLockShape(p.pairs()*float64(p.turns()), p.yesNo.Tags)
 	return turnShape{lock, lock.Size(), min(max(1<<16/lock.Tags&^7, 8), sealed.Batch)}
@@ -56,14 +64,14 @@ func (p plan) turnShape() turnShape {
 func (t turnShape) weigh(n int) int { return n * (1 + t.lock.Tags/256) }
 
 // A lock takes about as long as three group operations, and one of those as 128
-// positions of a counter or 16 tags. The menus for a vector take up to twelve times
+// positions of a counter or 16 tags. The menus for a vector take up to eight times
 // the memory of its ciphertexts.
 func (sealedVectorSteps) outline(p plan) outline {
 	n, f, t := float64(p.alice.records), p.Form, p.turnShape()
 	turns, symbols := p.pairs()*float64(p.turns()), f.Length*sealed.Symbols(f)
 	o := outline{
-		held:  max(int64(p.alice.records)*int64(ciphertextsOf(f)), 12*int64(symbols)),
-		work:  n*3*float64(symbols) + turns*float64(len(tallyWeights(f)))*(1+float64(f.Length)/128),
+		held:  max(int64(p.alice.records)*int64(ciphertextsOf(f)), 8*int64(symbols)),
+		work:  n*3*float64(symbols) + turns*(1+float64(f.Length)/128),
 		bytes: n*float64(sealed.GateSize(f)) + turns*float64(t.size),
 		tells: tellsVectors(p),
 	}
@@ -133,7 +141,7 @@ func (a *sealedVectorAsker) send(ctx context.Context, s *sending) error {
 }
 
 // Steps 2 and 3: for each of her vectors Bob sends the gate and then, under its
-// cipher, the counters or the lock of each of his vectors at each turn.
+// cipher, the counter or the lock of each of his vectors at each turn.
 
 func (p sealedVectorSteps) answer(ctx context.Context, q *answering) error {
 	sealer, err := q.receiveKey()
@@ -153,13 +161,13 @@ func (p sealedVectorSteps) answer(ctx context.Context, q *answering) error {
 }
 
 func (sealedVectorSteps) answerVector(ctx context.Context, q *answering, s *sealed.Sealer, hers []sealed.Ciphertext) error {
-	t, weights, turns := q.plan.turnShape(), tallyWeights(q.plan.Form), sealed.Turns
-	answer := (*sealed.Vector).Counters
+	t, turns, answer := q.plan.turnShape(), sealed.Turns, (*sealed.Vector).Counters
+	weights, _ := tallyCounter(q.plan.Form)
 	if q.plan.yesNo != nil {
-		weights, turns = []sealed.Weights{{Valid: q.decision.PerValid, Differ: q.decision.PerDiffer}}, sealed.ShuffledTurns
+		weights, turns = sealed.Weights{Valid: q.decision.PerValid, Differ: q.decision.PerDiffer}, sealed.ShuffledTurns
 		answer = func(v *sealed.Vector, his []sealed.Turned) []byte { return v.Verdicts(his, q.decision.Least, t.lock) }
 	}
-	v, gate, c, err := s.NewVector(ctx, q.plan.Form, hers, weights...)
+	v, gate, c, err := s.NewVector(ctx, q.plan.Form, hers, weights)
 	if err != nil {
 		return err
 	}
@@ -206,9 +214,10 @@ func chunks[V any](seq iter.Seq[V], size int) iter.Seq[[]V] {
 func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
 	t := r.plan.turnShape()
 	r.total = r.plan.pairs() * float64(t.weigh(r.plan.turns()))
-	var counts sealed.Counts
+	var counts *sealed.Counts
 	if r.plan.yesNo == nil {
-		counts = sealed.NewCounts(a.form.Length)
+		_, most := tallyCounter(a.form)
+		counts = sealed.NewCounts(most, r.plan.pairs()*float64(r.plan.turns()))
 	}
 	gate := make([]byte, sealed.GateSize(a.form))
 	for i, v := range a.vectors {
@@ -219,13 +228,13 @@ func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
 		r.spoil(err)
 		if r.plan.yesNo != nil {
 			open := func(locks []byte) ([]bool, error) { return a.key.Open(locks, t.lock) }
-			err = receiveTurns(ctx, r, a.key, c, 1, open, func(j int, opened []bool) error {
+			err = receiveTurns(ctx, r, a.key, c, open, func(j int, opened []bool) error {
 				match := similarity.Maybe[bool]{Value: slices.Contains(opened, true), Known: true}
 				return r.emitScore(i, j, similarity.Score{Method: similarity.YesNo, Match: match})
 			})
 		} else {
 			open := func(counters []byte) ([]int, error) { return a.key.Decrypt(counters, counts) }
-			err = receiveTurns(ctx, r, a.key, c, len(tallyWeights(a.form)), open, func(j int, counters []int) error {
+			err = receiveTurns(ctx, r, a.key, c, open, func(j int, counters []int) error {
 				return a.emitTallies(r, i, j, counters)
 			})
 		}
@@ -236,14 +245,14 @@ func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
 	return nil
 }
 
-// receiveTurns reads what Bob sends for one of her vectors, where each turn opens to
-// so many values, and passes all the values of each of his vectors to emit.
+// receiveTurns reads what Bob sends for one of her vectors, and passes to emit
+// the value of each turn, for each of his.
 func receiveTurns[T bool | int](
-	ctx context.Context, r *receiving, key *sealed.Key, c cipher.Stream, values int,
+	ctx context.Context, r *receiving, key *sealed.Key, c cipher.Stream,
 	open func([]byte) ([]T, error), emit func(j int, values []T) error,
 ) error {
 	var waiting []T
-	t, each, j := r.plan.turnShape(), values*r.plan.turns(), 0
+	t, each, j := r.plan.turnShape(), r.plan.turns(), 0
 	use := func(opened []T) error {
 		waiting = append(waiting, opened...)
 		for ; len(waiting) >= each; waiting, j = waiting[each:], j+1 {
@@ -261,10 +270,7 @@ func receiveTurns[T bool | int](
 func (a *sealedVectorAsker) emitTallies(r *receiving, i, j int, counters []int) error {
 	tallies := make([]similarity.Tally, r.plan.turns())
 	for turn := range tallies {
-		t := similarity.Tally{Valid: a.form.Length, Differ: a.form.Length - counters[turn]}
-		if a.form.Masked {
-			t = similarity.Tally{Differ: counters[2*turn], Valid: counters[2*turn+1]}
-		}
+		t := tallyOf(a.form, counters[turn])
 		if t.Differ > t.Valid {
 			return sealed.ErrSpoiled
 		}

@@ -9,30 +9,28 @@ import (
 )
 
 // Weights define a counter: Valid for each position that is valid on both sides,
-// plus Differ for each of those that differs.
+// plus Differ for each of those that differs. So two counts can share one counter,
+// as its high and its low digit.
 type Weights struct{ Valid, Differ int }
 
 // menuWidth is the most points in a menu that several positions share. Beyond it,
 // choosing costs more than the additions that it saves.
 const menuWidth = 32
 
-// A counter holds, for each position, what each of Bob's digits would add to it.
-// A digit is his symbol or, if only his mask matters, whether he is masked. Several
-// positions share a menu of sums, so that one look-up and one addition serve them all.
+// A counter holds, for each position, what each of Bob's symbols would add to it.
+// Several positions share a menu of sums, so that one look-up and one addition serve
+// them all.
 type counter struct {
 	Weights
-	masked, maskOnly bool
-	base             int // the number of digits
-	group            int // the positions in a menu
-	width            int // base to the power of group
-	spans            []struct{ c, d *ristretto.Menus }
+	masked bool
+	base   int // the number of symbols, "masked" among them
+	group  int // the positions in a menu
+	width  int // base to the power of group
+	spans  []struct{ c, d *ristretto.Menus }
 }
 
 func newCounter(f record.Form, w Weights) counter {
 	c := counter{Weights: w, masked: f.Masked, base: Symbols(f), group: 1}
-	if w.Differ == 0 && f.Masked {
-		c.maskOnly, c.base = true, 2
-	}
 	for c.width = c.base; c.width*c.base <= menuWidth; c.width *= c.base {
 		c.group++
 	}
@@ -47,7 +45,8 @@ func (c *counter) addSpan(w *workspace, number int, e []ciphertexts) {
 		symbols--
 	}
 	// With V for "she is valid", his symbol s adds Valid·V + Differ·(V - E(i, s)).
-	var valid, shared, term ciphertexts
+	var valid, shared ciphertexts
+	term := &w.other
 	valid.setZero(n)
 	for s := range symbols {
 		valid.add(&e[s])
@@ -55,22 +54,22 @@ func (c *counter) addSpan(w *workspace, number int, e []ciphertexts) {
 	shared.setZero(n)
 	shared.addTimes(&valid, c.Valid+c.Differ)
 
-	// The last digit, where he is masked, and positions past the end add the identity.
+	// The last symbol, where he is masked, and positions past the end add the identity.
 	menus := (n + c.group - 1) / c.group
 	termsC, termsD := ristretto.NewArray(menus*c.group*c.base), ristretto.NewArray(menus*c.group*c.base)
-	for digit := range c.base - (len(e) - symbols) {
+	for s := range symbols {
 		term.setZero(n)
 		term.add(&shared)
-		term.addTimes(&e[digit], -c.Differ)
+		term.addTimes(&e[s], -c.Differ)
 		at := resize(&w.indices, n)
 		for i := range at {
-			at[i] = uint32(i*c.base + digit)
+			at[i] = uint32(i*c.base + s)
 		}
 		termsC.Store(at, &term.c)
 		termsD.Store(at, &term.d)
 	}
 
-	// An entry's number, written in the base, is the digits of its positions.
+	// An entry's number, written in the base, is the symbols of its positions.
 	at := resize(&w.indices, menus*c.width)
 	term.setZero(len(at))
 	for place, worth := 0, 1; place < c.group; place, worth = place+1, worth*c.base {
@@ -84,13 +83,20 @@ func (c *counter) addSpan(w *workspace, number int, e []ciphertexts) {
 	c.spans[number].c, c.spans[number].d = ristretto.NewMenus(&term.c, c.width), ristretto.NewMenus(&term.d, c.width)
 }
 
-// addTimes adds a small, public multiple of other.
+// addTimes adds a public multiple of other.
 func (e *ciphertexts) addTimes(other *ciphertexts, times int) {
-	for range times {
-		e.add(other)
+	var power ciphertexts
+	power.setZero(other.c.Len())
+	if times < 0 {
+		power.sub(other)
+	} else {
+		power.add(other)
 	}
-	for range -times {
-		e.sub(other)
+	for bits := max(times, -times); bits > 0; bits >>= 1 {
+		if bits&1 == 1 {
+			e.add(&power)
+		}
+		power.add(&power)
 	}
 }
 
@@ -100,7 +106,7 @@ type Turned struct {
 	Turns  int
 }
 
-// sum sets w.e to the counter of each of his vectors. His digits are secret, and
+// sum sets w.e to the counter of each of his vectors. His symbols are secret, and
 // only ever choose from a menu.
 func (c *counter) sum(w *workspace, f record.Form, his []Turned) {
 	w.e.setZero(len(his))
@@ -154,14 +160,11 @@ func (c *counter) choose(choices []uint16, stride int, p *positions, n int) {
 			choices[i*stride] = either(p.valid[i], uint16(symbol), uint16(masked))
 		}
 	default:
-		// The digits are small, so one product of eight of them and their worths has
+		// The symbols are small, so one product of eight of them and their worths has
 		// the entry in its top byte.
-		var worths, keep, unmasked uint64
+		var worths, unmasked uint64
 		for place, worth := 0, 1; place < c.group; place, worth = place+1, worth*c.base {
 			worths |= uint64(worth) << (56 - 8*place)
-		}
-		if !c.maskOnly {
-			keep = ones * 0xff
 		}
 		if !c.masked {
 			unmasked = ones
@@ -169,67 +172,22 @@ func (c *counter) choose(choices []uint16, stride int, p *positions, n int) {
 		valid := (*[len(p.valid)]byte)(unsafe.Pointer(&p.valid)) // a bool is 0 or 1
 		for i, at := 0, 0; i < n; i, at = i+c.group, at+stride {
 			in := (binary.LittleEndian.Uint64(valid[i:]) | unmasked) * 0xff
-			digits := binary.LittleEndian.Uint64(p.symbols[i:])&keep&in | ones*uint64(masked)&^in
-			choices[at] = uint16(digits * worths >> 56)
+			symbols := binary.LittleEndian.Uint64(p.symbols[i:])&in | ones*uint64(masked)&^in
+			choices[at] = uint16(symbols * worths >> 56)
 		}
 	}
 }
 
-// Counters is step 3. It returns, for each of a batch of his vectors, a ciphertext
-// for each of the weights given to NewVector.
+// Counters is step 3. It returns a ciphertext for each of a batch of his vectors.
 func (v *Vector) Counters(his []Turned) []byte {
 	w := acquire()
 	defer w.release()
-	const size = len(Ciphertext{})
-	out, sealed := make([]byte, len(his)*len(v.counters)*size), make([]Ciphertext, len(his))
-	for kind := range v.counters {
-		v.counters[kind].sum(w, v.form, his)
-		v.sealer.seal(w, sealed)
-		for j := range sealed {
-			copy(out[(j*len(v.counters)+kind)*size:], sealed[j][:])
-		}
+	v.counter.sum(w, v.form, his)
+	counters := make([]Ciphertext, len(his))
+	v.sealer.seal(w, counters)
+	out := make([]byte, 0, len(his)*len(Ciphertext{}))
+	for i := range counters {
+		out = append(out, counters[i][:]...)
 	}
 	return out
-}
-
-// Counts are the multiples of G that a counter may hold, by the encoding of twice each.
-type Counts map[encoding]int
-
-// NewCounts returns those from 0 to most.
-func NewCounts(most int) Counts {
-	var start, step ristretto.Points
-	start.SetIdentity(1)
-	newNumber(1).repeat(&step, 1)
-	multiples := make([]encoding, most+1)
-	ristretto.EncodeRuns(multiples, &start, &step, len(multiples))
-	counts := make(Counts, len(multiples))
-	for count, e := range multiples {
-		counts[e] = count
-	}
-	return counts
-}
-
-// Decrypt is step 4, for a batch of what Counters returned.
-func (k *Key) Decrypt(counters []byte, counts Counts) ([]int, error) {
-	w := acquire()
-	defer w.release()
-	in := make([]Ciphertext, len(counters)/len(Ciphertext{}))
-	for i := range in {
-		in[i] = Ciphertext(counters[i*len(Ciphertext{}):])
-	}
-	if err := w.e.decode(w, in, len(in), 1); err != nil {
-		return nil, err
-	}
-	w.e.c.Mul(&w.e.c, k.x)
-	w.e.d.Sub(&w.e.d, &w.e.c)
-	plain, out := w.encodings(len(in)), make([]int, len(in))
-	w.e.d.EncodeDoubled(plain)
-	for i := range out {
-		count, ok := counts[plain[i]]
-		if !ok {
-			return nil, ErrSpoiled
-		}
-		out[i] = count
-	}
-	return out, nil
 }

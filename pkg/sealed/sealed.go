@@ -8,7 +8,7 @@
 //
 //   - lock.go: a lock shows her whether a ciphertext holds a plaintext that he accepts;
 //   - table.go and sets.go: sets and whole sketches, with a lock for each of his items;
-//   - vectors.go and counters.go: vectors, with an encrypted sum for each counter;
+//   - vectors.go, counters.go and counts.go: vectors, with an encrypted sum for each pair;
 //   - yesno.go: a lock in place of that sum;
 //   - noise.go: dummy locks, which blur the count for a pair of sets.
 //

@@ -191,7 +191,33 @@ func TestTurnsComeInEveryOrder(t *testing.T) {
 func TestACounterThatIsNoCountIsSpoiled(t *testing.T) {
 	key := NewKey()
 	counter := rt.Must(NewSealer(key.Public())).EncryptItems([][]byte{{1}})[0]
-	if counts, err := key.Decrypt(counter[:], NewCounts(10)); !errors.Is(err, ErrSpoiled) {
+	if counts, err := key.Decrypt(counter[:], NewCounts(10, 1)); !errors.Is(err, ErrSpoiled) {
 		t.Errorf("%v, %v", counts, err)
+	}
+}
+
+func TestEveryCountIsFoundAndNoOther(t *testing.T) {
+	for _, c := range []struct {
+		most     int
+		counters float64
+	}{{1, 1}, {400, 1e5}, {400, 1}, {2048 * 2050, 11}, {2048 * 2050, 3520}, {1 << 30, 1}} {
+		counts, rng := NewCounts(c.most, c.counters), rt.Rand(3)
+		all := []int{0, 1, c.most - 1, c.most, c.most + 1, counts.stride - 1, counts.stride, counts.stride * (counts.steps - 1)}
+		for range 9 {
+			all = append(all, rng.IntN(c.most+1))
+		}
+		w, points := acquire(), ristretto.NewArray(len(all))
+		for i, m := range all {
+			newNumber(m).repeat(&w.e.d, 1)
+			points.Store([]uint32{uint32(i)}, &w.e.d)
+			if m > c.most {
+				all[i] = -1
+			}
+		}
+		w.e.d.Load(points, consecutive(new([]uint32), 0, len(all)))
+		if got := counts.of(w); !slices.Equal(got, all) {
+			t.Errorf("%+v: got %v, want %v", c, got, all)
+		}
+		w.release()
 	}
 }

@@ -28,7 +28,7 @@ import (
 //     Enc(0), and sends it.
 //  4. She decrypts, and looks the count up among the small multiples of G.
 //
-// Steps 3 and 4 are in counters.go.
+// Step 3 is in counters.go, and step 4 in counts.go.
 
 const (
 	stringDomain = "espresso-psi-v1-bit"
@@ -108,22 +108,19 @@ func (s *Sealer) EncryptVector(f record.Form, v *record.Vector, lo, hi int) []Ci
 
 // A Vector is one of Alice's, as Bob holds it: ready to give counters.
 type Vector struct {
-	sealer   *Sealer
-	form     record.Form
-	counters []counter
+	sealer  *Sealer
+	form    record.Form
+	counter counter
 }
 
 // NewVector is step 2, on all the ciphertexts of step 1. Bob sends the gate, and
-// passes all else that he sends of this vector through the cipher. Each of the
-// weights defines a counter.
+// passes all else that he sends of this vector through the cipher. The weights
+// define the counter.
 func (s *Sealer) NewVector(
-	ctx context.Context, f record.Form, hers []Ciphertext, weights ...Weights,
+	ctx context.Context, f record.Form, hers []Ciphertext, weights Weights,
 ) (v *Vector, gate []byte, c cipher.Stream, err error) {
 	q := Symbols(f)
-	v = &Vector{sealer: s, form: f}
-	for _, w := range weights {
-		v.counters = append(v.counters, newCounter(f, w))
-	}
+	v = &Vector{s, f, newCounter(f, weights)}
 	gate, firsts := make([]byte, GateSize(f)), make([]byte, f.Length*q*stringSize)
 	one := newNumber(1)
 	err = parallel.Chunks(ctx, f.Length, span, func(lo, hi int) error {
@@ -141,9 +138,7 @@ func (s *Sealer) NewVector(
 		for symbol := range e {
 			s.lockBits(w, &e[symbol], gate[(lo*q+symbol)*proofSize:], firsts[(lo*q+symbol)*stringSize:], q)
 		}
-		for i := range v.counters {
-			v.counters[i].addSpan(w, lo/span, e)
-		}
+		v.counter.addSpan(w, lo/span, e)
 		return nil
 	})
 	if err != nil {

@@ -10,12 +10,12 @@ import (
 // accepts the counts that pass his threshold. There is a lock for each rotation,
 // shuffled, and Alice opens them with [Key.Open].
 
-// Verdicts returns, for each of a batch of his vectors, a lock on the first
+// Verdicts returns, for each of a batch of his vectors, a lock on the
 // counter that accepts shape.Tags counts, from least up.
 func (v *Vector) Verdicts(his []Turned, least int, shape LockShape) []byte {
 	w := acquire()
 	defer w.release()
-	v.counters[0].sum(w, v.form, his)
+	v.counter.sum(w, v.form, his)
 	newNumber(least).repeat(&w.other.d, len(his))
 	w.e.d.Sub(&w.e.d, &w.other.d)
 	return v.sealer.locks(w, shape)
