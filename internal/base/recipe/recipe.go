@@ -100,3 +100,19 @@ func Extractor(recipe string) string {
 	}
 	return command + " FILE"
 }
+
+// Spell returns an item as people write it: a packed k-mer as its bases, and any
+// other as it is.
+func Spell(recipe, item string) string {
+	k := KmerLength(recipe)
+	if k < 1 || len(item) != (k+3)/4 {
+		return item
+	}
+	bases := make([]byte, 0, 4*len(item))
+	for _, four := range []byte(item) {
+		for shift := 6; shift >= 0; shift -= 2 {
+			bases = append(bases, "ACGT"[four>>shift&3])
+		}
+	}
+	return string(bases[len(bases)-k:])
+}

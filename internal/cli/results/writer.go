@@ -24,6 +24,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/atomicfile"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/cli/plot"
 	"github.com/espresso-psi/espresso/internal/cli/rowprint"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
@@ -131,6 +132,9 @@ func (w *Writer) Threshold() (field string, least float64) {
 // Write takes the next row.
 func (w *Writer) Write(r similarity.Row) error {
 	w.current = r
+	if w.items {
+		w.current.Item = recipe.Spell(w.rule.Form.Recipe, r.Item)
+	}
 	if !w.started {
 		if err := w.start(&w.current); err != nil {
 			return err
