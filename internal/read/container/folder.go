@@ -38,13 +38,8 @@ var documentParts = []string{
 	"word/document.xml", "xl/workbook.xml", "index/document.iwa",
 }
 
-// Members returns the files of a zip archive that stands for a folder, in the order
-// in which a folder is walked, and without hidden files and links. For any other
-// file it returns none, and leaves f to be read.
-func (f *File) Members() ([]Member, error) {
-	if f.Format != Zip {
-		return nil, nil
-	}
+// Zip reads the directory of a zip archive.
+func (f *File) Zip() (*zip.Reader, error) {
 	whole, err := f.Whole()
 	if err != nil {
 		return nil, err
@@ -53,6 +48,20 @@ func (f *File) Members() ([]Member, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, fault.WithHint(errors.New("it is a zip archive, as DOCX, ODT and XLSX are, but damaged or cut off"),
 			"copy or download the file again")
+	}
+	return z, nil
+}
+
+// Members returns the files of a zip archive that stands for a folder, in the order
+// in which a folder is walked, and without hidden files and links. For any other
+// file it returns none, and leaves f to be read.
+func (f *File) Members() ([]Member, error) {
+	if f.Format != Zip {
+		return nil, nil
+	}
+	z, err := f.Zip()
+	if err != nil {
+		return nil, err
 	}
 	var members []Member
 	for _, entry := range z.File {

@@ -4,7 +4,6 @@ package office
 
 import (
 	"archive/zip"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -45,14 +44,9 @@ type Archive struct {
 
 // Load reads the directory of a zip file, and tells its format.
 func Load(f *container.File) (*Archive, error) {
-	whole, err := f.Whole()
+	z, err := f.Zip()
 	if err != nil {
 		return nil, err
-	}
-	z, err := zip.NewReader(whole, whole.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, fault.WithHint(errors.New("it is a zip archive, as DOCX, ODT and XLSX are, but damaged or cut off"),
-			"copy or download the file again")
 	}
 	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	a := &Archive{Format: container.Zip, file: f, parts: map[string]*zip.File{}, counted: map[*zip.File]int64{}}
