@@ -65,7 +65,8 @@ Compare whole sets. To find a clip in a longer work, read ` + "`a_in_b`" + ` in 
 var examples = []tool.Example{
 	{
 		Purpose: "Serve unreleased pictures",
-		Command: "imgfeat --features local unreleased/ | psica-bob --listen 127.0.0.1:7000",
+		Command: "imgfeat --features local unreleased/ | psica-bob --noise 1 \\\n" +
+			"  --max-queries 20/day --ledger ledger --listen 127.0.0.1:7000",
 	},
 	{
 		Purpose: "Ask privately whether a picture or a screenshot is a copy of one",

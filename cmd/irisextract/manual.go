@@ -41,8 +41,9 @@ threshold: give ` + "`--threshold`" + ` the one that its own system uses.`},
 }
 
 var examples = []tool.Example{
-	{Purpose: "Serve a watch-list", Command: "irisextract watchlist/ | psica-bob --listen 127.0.0.1:7000"},
-	{Purpose: "Ask whether an eye is on it", Command: "irisextract eye.bmp | psica-alice --threshold 0.32 127.0.0.1:7000"},
+	{Purpose: "Serve a watch-list", Command: "irisextract watchlist/ | psica-bob --yes-no 0.32 \\\n" +
+		"  --max-queries 100/day --ledger ledger --listen 127.0.0.1:7000"},
+	{Purpose: "Ask whether an eye is on it", Command: "irisextract eye.bmp | psica-alice --matches 127.0.0.1:7000"},
 	{Purpose: "See why captures are refused", Command: "irisextract --overlay overlays captures/ -o captures.mp"},
 	{Purpose: "Read ISO records of JPEG 2000", Command: "irisextract --convert 'convert {} png:-' records/ -o eyes.mp"},
 	{Purpose: "Compare two open-iris templates", Command: "irisextract a.json b.json | jaccard"},
