@@ -85,13 +85,13 @@ func (q *Query) Points(ctx context.Context) ([]Blinded, error) {
 	})
 }
 
-// An Opener holds the one pad of each position that Alice can compute.
+// An Opener holds the one keystream of each position that Alice can compute.
 type Opener struct {
-	query   *Query
-	pads    []pad
-	block   uint64
-	benches []bench
-	rows    []byte
+	query      *Query
+	keystreams []keystream
+	block      uint64
+	benches    []bench
+	rows       []byte
 }
 
 // Open begins step 3, with Bob's replies.
@@ -99,7 +99,7 @@ func (q *Query) Open(ctx context.Context, replies []Reply) (*Opener, error) {
 	if len(replies) != len(q.symbols) {
 		return nil, fmt.Errorf("%d replies for %d positions", len(replies), len(q.symbols))
 	}
-	o := &Opener{query: q, pads: make([]pad, len(replies)), benches: make([]bench, parallel.Workers())}
+	o := &Opener{query: q, keystreams: make([]keystream, len(replies)), benches: make([]bench, parallel.Workers())}
 	inverse := q.r.Inverse()
 	return o, parallel.Chunks(ctx, len(replies), grain, func(lo, hi int) error {
 		elements := make([]keyed, hi-lo)
@@ -107,7 +107,7 @@ func (q *Query) Open(ctx context.Context, replies []Reply) (*Opener, error) {
 			return psica.ErrInvalidPoint
 		}
 		for j, item := range q.items(lo, hi) {
-			o.pads[lo+j] = newPad(item, &elements[j])
+			o.keystreams[lo+j] = newKeystream(item, &elements[j])
 		}
 		return nil
 	})
@@ -162,8 +162,8 @@ func (o *Opener) Tallies(ctx context.Context, n int, receive func([]byte) error)
 func (o *Opener) position(b *bench, i int, block uint64, rows []byte, size int) {
 	s := &o.query.shape
 	w := s.width()
-	o.pads[i].fill(b.pad, block)
-	w.Add(b.sum, b.pad)
+	o.keystreams[i].fill(b.keystream, block)
+	w.Add(b.sum, b.keystream)
 	for x := 1; x < s.symbols(); x++ {
 		w.AddIf(b.sum, rows[(x-1)*size:], subtle.ConstantTimeEq(int32(x), int32(o.query.symbols[i])))
 	}

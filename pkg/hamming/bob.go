@@ -14,11 +14,11 @@ import (
 
 // An Answer is Bob's side of the comparison with one vector of Alice's.
 type Answer struct {
-	shape   Shape
-	pads    []pad // by position, then symbol
-	block   uint64
-	columns columns
-	benches []bench
+	shape      Shape
+	keystreams []keystream // by position, then symbol
+	block      uint64
+	columns    columns
+	benches    []bench
 }
 
 // NewAnswer begins step 2: it draws the keys, and returns the replies to points.
@@ -44,13 +44,13 @@ func NewAnswer(ctx context.Context, s Shape, points []Blinded) (*Answer, []Reply
 	if err != nil {
 		return nil, nil, err
 	}
-	pads, err := allPads(ctx, keys, s.symbols())
-	return &Answer{shape: s, pads: pads, benches: make([]bench, parallel.Workers())}, replies, err
+	keystreams, err := allPads(ctx, keys, s.symbols())
+	return &Answer{shape: s, keystreams: keystreams, benches: make([]bench, parallel.Workers())}, replies, err
 }
 
-func allPads(ctx context.Context, keys []ristretto.Scalar, symbols int) ([]pad, error) {
-	pads := make([]pad, len(keys)*symbols)
-	return pads, parallel.Chunks(ctx, len(pads), grain, func(lo, hi int) error {
+func allPads(ctx context.Context, keys []ristretto.Scalar, symbols int) ([]keystream, error) {
+	keystreams := make([]keystream, len(keys)*symbols)
+	return keystreams, parallel.Chunks(ctx, len(keystreams), grain, func(lo, hi int) error {
 		items, itemKeys, elements := make([][]byte, hi-lo), make([]ristretto.Scalar, hi-lo), make([]keyed, hi-lo)
 		for j := range items {
 			i, x := (lo+j)/symbols, (lo+j)%symbols
@@ -58,7 +58,7 @@ func allPads(ctx context.Context, keys []ristretto.Scalar, symbols int) ([]pad, 
 		}
 		ristretto.HashMul(elements, items, itemKeys...)
 		for j := range items {
-			pads[lo+j] = newPad(items[j], &elements[j])
+			keystreams[lo+j] = newKeystream(items[j], &elements[j])
 		}
 		return nil
 	})
@@ -102,31 +102,31 @@ func (a *Answer) Table(ctx context.Context, vectors []*record.Vector, send func(
 // position appends the rows T(i, x) to the bench, and adds m_i to its sum.
 func (a *Answer) position(b *bench, i int, block uint64, size int) {
 	w, symbols := a.columns.width, a.shape.symbols()
-	pads := a.pads[i*symbols:][:symbols]
+	keystreams := a.keystreams[i*symbols:][:symbols]
 
-	pads[0].fill(b.m, block)
+	keystreams[0].fill(b.m, block)
 	a.columns.contribution(b.f, i, 0)
 	w.Subtract(b.m, b.m, b.f)
 	w.Add(b.sum, b.m)
 
 	for x := 1; x < symbols; x++ {
-		pads[x].fill(b.pad, block)
+		keystreams[x].fill(b.keystream, block)
 		a.columns.contribution(b.f, i, x)
 		end := len(b.rows)
 		w.Add(b.f, b.m)
-		w.Subtract(b.rows[end:end+len(b.m)], b.f, b.pad)
+		w.Subtract(b.rows[end:end+len(b.m)], b.f, b.keystream)
 		b.rows = b.rows[:end+size]
 	}
 }
 
 // A bench is the memory in which one goroutine makes rows.
 type bench struct {
-	m, f, pad, sum []byte
-	rows           []byte
+	m, f, keystream, sum []byte
+	rows                 []byte
 }
 
 func (b *bench) reset(size, rows int) {
-	for _, list := range []*[]byte{&b.m, &b.f, &b.pad, &b.sum} {
+	for _, list := range []*[]byte{&b.m, &b.f, &b.keystream, &b.sum} {
 		*list = zeroed(*list, counters.Whole(size))
 	}
 	b.rows = zeroed(b.rows, rows*size)

@@ -127,7 +127,7 @@ func TestEachPositionHasAKeyOfItsOwn(t *testing.T) {
 	}
 }
 
-// With every vector the same, a part of a pad that was used twice would show as a
+// With every vector the same, a part of a keystream that was used twice would show as a
 // repeat in the tables.
 func TestNoPartOfAPadIsUsedTwice(t *testing.T) {
 	s := Shape{Form: form(3, 3, true)}

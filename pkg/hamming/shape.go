@@ -7,7 +7,7 @@
 //
 //  1. Alice sends H(i, x_i)^r for each position i.
 //  2. Bob draws a key s_i for each position, and returns each point raised to its
-//     key. The pad P(i, x) is AES-CTR under a hash of (i, x, H(i, x)^s_i). He sets
+//     key. The keystream P(i, x) is AES-CTR under a hash of (i, x, H(i, x)^s_i). He sets
 //     m_i = P(i, 0) - f(i, 0), and sends the rows T(i, x) = m_i + f(i, x) - P(i, x)
 //     for x > 0, and then M, the sum of all m_i.
 //  3. Alice can compute only P(i, x_i). The sum of P(i, x_i) + T(i, x_i) over all
@@ -25,8 +25,8 @@ import (
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// maxPads bounds positions × symbols, for each of which Bob keeps a key.
-const maxPads = 1 << 22
+// maxKeystreams bounds positions × symbols, for each of which Bob keeps a key.
+const maxKeystreams = 1 << 22
 
 // A Shape fixes the size of every message. It is public.
 type Shape struct {
@@ -44,8 +44,8 @@ func (s Shape) Validate() error {
 	switch {
 	case s.Form.Kind != record.KindVector:
 		return fmt.Errorf("a %s is not a vector", s.Form)
-	case s.Pads() > maxPads:
-		return fmt.Errorf("a %s is too large to compare exactly: length × alphabet may be at most %d", s.Form, maxPads)
+	case s.Pads() > maxKeystreams:
+		return fmt.Errorf("a %s is too large to compare exactly: length × alphabet may be at most %d", s.Form, maxKeystreams)
 	}
 	return s.Form.CheckRange(s.Rotations)
 }
@@ -59,7 +59,8 @@ func (s Shape) symbols() int {
 	return s.Form.Alphabet
 }
 
-// Pads returns the number of pads, each of which costs Bob a group operation.
+// Pads returns the number of keystreams, or one-time pads, each of which costs Bob a
+// group operation.
 func (s Shape) Pads() int { return s.Form.Length * s.symbols() }
 
 func (s Shape) turns() int { return 2*s.Rotations + 1 }

@@ -9,7 +9,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
-const padDomain = "espresso-psi-v1-pad"
+const keystreamDomain = "espresso-psi-v1-pad"
 
 // grain is the number of group elements that one goroutine takes at a time.
 const grain = 256
@@ -28,18 +28,18 @@ func item(i, x int) []byte {
 	return binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(make([]byte, 0, 6), uint32(i)), uint16(x))
 }
 
-// A pad is the AES key of P(i, x).
-type pad [16]byte
+// A keystream is the AES key of P(i, x).
+type keystream [16]byte
 
-func newPad(item []byte, element *keyed) pad {
+func newKeystream(item []byte, element *keyed) keystream {
 	input := make([]byte, 0, 64)
-	sum := sha256.Sum256(append(append(append(input, padDomain...), item...), element[:]...))
-	return pad(sum[:])
+	sum := sha256.Sum256(append(append(append(input, keystreamDomain...), item...), element[:]...))
+	return keystream(sum[:])
 }
 
-// fill sets out to the part of the pad that belongs to one block. The block's
+// fill sets out to the part of the keystream that belongs to one block. The block's
 // number is the high half of the counter, so no two blocks share any of it.
-func (p *pad) fill(out []byte, block uint64) {
+func (p *keystream) fill(out []byte, block uint64) {
 	key, err := aes.NewCipher(p[:])
 	if err != nil {
 		panic(err) // the key's size is fixed
