@@ -117,7 +117,7 @@ func (l *list) add(line string, n int) error {
 	case len(found) == 1:
 		l.keep(Entry{found[0], n}, line)
 		return nil
-	case len(l.entries) > 0 || nearlyHash.MatchString(line):
+	case len(l.entries) > 0 || nearlyHash.MatchString(line) || l.isRow(line):
 		return errors.New("it has no PDQ hash, which is 64 hex digits")
 	case len(l.headings) >= maxHeadings:
 		return ErrNoList
@@ -128,6 +128,13 @@ func (l *list) add(line string, n int) error {
 		l.columns = l.fields(strings.ToLower(line))
 	}
 	return nil
+}
+
+// isRow reports whether a line has a value under a heading that names the hash, and
+// so is no further heading.
+func (l *list) isRow(line string) bool {
+	value, ok := l.field(line, regexp.MustCompile(`^\W*pdq\W?_?(hash)?\W*$`).MatchString)
+	return ok && line[0] != '#' && strings.Trim(value, `-=:"' `) != "" && !strings.Contains(strings.ToLower(value), "pdq")
 }
 
 // fields splits a line at the delimiters that are not in double quotes.

@@ -31,13 +31,15 @@ func TestReadList(t *testing.T) {
 		"<a>\n<0>":                                                    "1 of them, the first on line 2",
 		strings.Repeat("<x>  a.jpg\n", 10):                            "may be SHA-256",
 
-		"<a>\n<short>\n":            "line 2: it has no PDQ hash",
-		"<short>\n<a>\n":            "line 1: it has no PDQ hash",
-		"<a>\n<b>0\n":               "line 2: it has no PDQ hash",
-		"<a>\nerror: no file\n":     "line 2: it has no PDQ hash",
-		"sha256,pdq\n<x>,\n":        "line 2: it has no PDQ hash",
-		"<x>,<a>\n":                 "line 1: it has 2 fields",
-		"Dear Sir,\nI write to say": "it holds no PDQ hash",
+		"<a>\n<short>\n":             "line 2: it has no PDQ hash",
+		"<short>\n<a>\n":             "line 1: it has no PDQ hash",
+		"<a>\n<b>0\n":                "line 2: it has no PDQ hash",
+		"<a>\nerror: no file\n":      "line 2: it has no PDQ hash",
+		"sha256,pdq\n<x>,\n":         "line 2: it has no PDQ hash",
+		"name,pdq\na,oops\nb,<a>\n":  "line 2: it has no PDQ hash",
+		"name|pdq\n---|---\nb|<a>\n": "3=a5 ",
+		"<x>,<a>\n":                  "line 1: it has 2 fields",
+		"Dear Sir,\nI write to say":  "it holds no PDQ hash",
 	} {
 		var got, warning string
 		entries, err := ReadList(iotest.OneByteReader(strings.NewReader(expand(text))), func(w string) { warning = w })
