@@ -33,7 +33,7 @@ func resolved(path string) string {
 
 // saveState puts Alice's state at path. It returns where any earlier one has gone.
 func saveState(alice *protocol.Alice, path string) (earlier string, err error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() || strings.HasPrefix(path, "/dev/") {
+	if info, err := os.Stat(path); err == nil && !atomicfile.Replaces(path, info) {
 		return "", writeState(alice, path)
 	}
 	if err := checkReplaceable(path); err != nil {
