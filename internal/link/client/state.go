@@ -1,7 +1,6 @@
 package client
 
 import (
-	"bytes"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -90,11 +89,11 @@ func writeState(alice *protocol.Alice, path string) error {
 
 // checkReplaceable guards against "--request doc.mp", with the state's name left out.
 func checkReplaceable(path string) error {
-	data, err := os.ReadFile(path)
-	if err != nil || len(data) == 0 {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
 		return nil //nolint:nilerr // There is nothing to lose, and creating the file reports any fault.
 	}
-	if _, err := readID(bytes.NewReader(data), wire.State); err != nil {
+	// Another request may have moved it aside meanwhile.
+	if _, err := stateID(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fault.WithHint(fmt.Errorf("%s: it exists and is not a state file, so it will not be replaced", path),
 			"name a new file for the keys: psica-alice --request STATE FILE")
 	}
@@ -109,6 +108,15 @@ func readID(r io.Reader, t wire.Type) (string, error) {
 	return string(header.ID), err
 }
 
+func stateID(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	return readID(file, wire.State)
+}
+
 // findState returns the state for the request with the id: path itself, unless one
 // that was moved aside from there has it.
 func findState(path, id string) string {
@@ -116,12 +124,7 @@ func findState(path, id string) string {
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			return false
 		}
-		file, err := os.Open(path)
-		if err != nil {
-			return false
-		}
-		defer file.Close()
-		own, err := readID(file, wire.State)
+		own, err := stateID(path)
 		return err == nil && own == id
 	}
 	if holds(path) {
