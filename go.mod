@@ -10,8 +10,8 @@ require (
 	github.com/klippa-app/go-pdfium v1.21.5
 	github.com/mikelolasagasti/xz v1.0.1
 	github.com/parquet-go/parquet-go v0.32.1
-	github.com/pierrec/lz4/v4 v4.1.34
-	github.com/richardlehane/mscfb v1.0.9
+	github.com/pierrec/lz4/v4 v4.2.0
+	github.com/richardlehane/mscfb v1.0.10
 	github.com/rivo/uniseg v0.4.7
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/tetratelabs/wazero v1.12.0
