@@ -18,7 +18,7 @@ import (
 // which names the records and is in no key.
 type linkage struct {
 	folder   string
-	foretold float64 // the share of strangers that should get a link
+	forecast float64 // the share of strangers that should get a link
 }
 
 func (l *linkage) table(side string) string { return filepath.Join(l.folder, side+".csv") }
@@ -47,7 +47,7 @@ func (l *linkage) suggest() measure.Run {
 	run := measure.Start(exec.Command("matchkey", "--suggest", "--column", columns, l.table("b"), "-o", "keys.txt"))()
 	percent, err := strconv.ParseFloat(regexp.MustCompile(`([\d.]+)% of strangers should`).FindStringSubmatch(run.Stderr)[1], 64)
 	measure.Check(err)
-	l.foretold = percent / 100
+	l.forecast = percent / 100
 	return run
 }
 
@@ -73,7 +73,7 @@ func (l *linkage) people(side string) map[string]bool {
 type score struct {
 	pairs, links, right float64 // with --one-to-one
 	// Strangers are Alice's people whom Bob lacks. These count those with any link, before --one-to-one.
-	foretold, found float64
+	forecast, found float64
 	strangers       float64
 }
 
@@ -99,7 +99,7 @@ func (l *linkage) score() (s score) {
 			linked[a] = true
 		}
 	}
-	s.foretold, s.found = l.foretold*s.strangers, float64(len(linked))
+	s.forecast, s.found = l.forecast*s.strangers, float64(len(linked))
 	return s
 }
 
@@ -107,6 +107,6 @@ func (s score) precision() float64 { return s.right / s.links }
 func (s score) f1() float64        { return 2 * s.right / (s.links + s.pairs) }
 
 func (s score) print() {
-	fmt.Printf("  precision %.4f, recall %.4f, F1 %.4f; of %.0f strangers, %.0f were foretold to get a link, and %.0f did\n",
-		s.precision(), s.right/s.pairs, s.f1(), s.strangers, s.foretold, s.found)
+	fmt.Printf("  precision %.4f, recall %.4f, F1 %.4f; of %.0f strangers, %.0f were forecast to get a link, and %.0f did\n",
+		s.precision(), s.right/s.pairs, s.f1(), s.strangers, s.forecast, s.found)
 }

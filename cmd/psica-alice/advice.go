@@ -52,7 +52,7 @@ func (c *call) advice(out *results.Writer, t protocol.Terms, bytes float64) (hin
 		}
 		hints = append(hints, hint)
 	}
-	if c.client.Query.Join {
+	if !c.byPairs() {
 		return hints
 	}
 	canSketch := c.client.Records != nil && t.Records > 1 && t.Noise == 0 && !t.Padded

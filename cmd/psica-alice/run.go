@@ -191,17 +191,6 @@ func (c *call) compare() error {
 	return err
 }
 
-func expect(out *results.Writer, q protocol.Query) error {
-	expectRows := out.Expect
-	if q.Join {
-		expectRows = out.ExpectJoin
-	}
-	if err := expectRows(q.Rule); err != nil || !q.Items {
-		return err
-	}
-	return out.ExpectItems()
-}
-
 func (c *call) ask(out *results.Writer) error {
 	if err := c.loadQuery(); err != nil {
 		return err

@@ -38,7 +38,7 @@ func inspect(c *cli.Context, from source) error {
 	}
 	var text strings.Builder
 	for _, line := range describe(c, in) {
-		fmt.Fprintf(&text, "%-12s%s\n", line[0]+":", safetext.Line(tool.WithFlags(line[1])))
+		fmt.Fprintf(&text, "%-12s%s\n", line[0]+":", safetext.Line(line[1]))
 	}
 	if _, err := out.Write([]byte(text.String())); err != nil {
 		return err
@@ -58,17 +58,10 @@ func describe(c *cli.Context, in protocol.Inspection) (lines [][2]string) {
 	if len(in.Sizes) > 0 {
 		add("sizes", describeSizes(in))
 	}
-	if in.Protocol == "join" {
-		add("keys", describeKeys(in))
-		add("charge", fmt.Sprint(in.Charge))
-	}
+	how, linked := describeJoin(c, in, add)
 	if in.Refusal != nil {
 		add("answer", "none; he would refuse: "+in.Refusal.Message)
 		return lines
-	}
-	how, linked := "each of her records against each of your", ""
-	if c.Bool("join") {
-		how, linked = "each of her keys against all your", " that have a key of hers"
 	}
 	add("answer", fmt.Sprintf("about %s, on %s %d", bytesize.About(in.Bytes), how, in.Served))
 	add("she learns", in.Tells)
@@ -82,13 +75,6 @@ func describe(c *cli.Context, in protocol.Inspection) (lines [][2]string) {
 		add("caution", in.Caution)
 	}
 	return lines
-}
-
-func describeKeys(in protocol.Inspection) string {
-	if in.Parts == 0 {
-		return fmt.Sprintf("%d items in all, whatever number of records she states", in.Items)
-	}
-	return fmt.Sprintf("%d in all, at %d positions", in.Items, in.Parts)
 }
 
 func describeSizes(in protocol.Inspection) string {

@@ -3,8 +3,8 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"os"
-	"runtime/debug"
 
 	"github.com/urfave/cli/v2"
 
@@ -36,9 +36,7 @@ func run(c *cli.Context) error {
 	if info, err := os.Stat(from.paths[0]); err == nil && info.Size() > 1<<20 {
 		hugepages.Reserve()
 	}
-	if c.Bool("join") && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // he holds her whole request, and by default would keep as much garbage again
-	}
+	spareMemoryInJoins(c)
 	switch {
 	case c.IsSet("listen"):
 		return listen(c, from)
@@ -88,6 +86,9 @@ func configure(c *cli.Context) (config protocol.Config, err error) {
 		MinItems: c.Int("min-items"), MaxItems: int64(c.Int("max-items")), MaxWork: int64(c.Int("max-work")),
 		MaxRecords: c.Int("max-records"), Noise: c.Float64("noise"),
 	}
+	if !c.IsSet("max-items") {
+		config.MaxItems = math.MinInt64
+	}
 	if c.IsSet("max-rotations") {
 		config.MaxRotations = new(c.Int("max-rotations"))
 	}
@@ -121,8 +122,7 @@ func announce(c *cli.Context, bob *protocol.Bob) {
 
 // openBooks returns what he is to keep of queries, and warns of a budget that will not last.
 func openBooks(c *cli.Context) (server.Books, error) {
-	books := server.Books{Budget: newBudget(c),
-		Log: server.Log(c.String("log")), Note: tool.Note, Reword: tool.WithFlags}
+	books := server.Books{Budget: newBudget(c), Log: server.Log(c.String("log")), Note: tool.Note}
 	switch {
 	case c.IsSet("ledger"):
 	case c.IsSet("noise"):

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -12,7 +11,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
@@ -60,12 +58,9 @@ func (s source) load(c *cli.Context) (bob *protocol.Bob, err error) {
 
 // newBob warns of what is unwise in serving the records so.
 func newBob(c *cli.Context, records []record.Record, config protocol.Config) (*protocol.Bob, error) {
-	first, joins := records[0], c.Bool("join")
-	if err := recordio.CheckJoin(first, joins); err != nil {
+	first := records[0]
+	if err := recordio.CheckJoin(first, c.Bool("join")); err != nil {
 		return nil, err
-	}
-	if joins && !c.IsSet("max-items") {
-		config.MaxItems = max(config.MaxItems, 2*keysOf(records, config.Pad))
 	}
 	bob, err := protocol.NewBob(records, config)
 	if err != nil {
@@ -79,16 +74,6 @@ func newBob(c *cli.Context, records []record.Record, config protocol.Config) (*p
 	}
 	recordio.WarnOfCrowdedKeys(bob.Crowded(), "of your records")
 	return bob, nil
-}
-
-// keysOf returns the number that a join on the records shows him to have, since a limit
-// that follows from it is told to Alice.
-func keysOf(records []record.Record, pad int) (keys int64) {
-	positions, pad := joinkey.Positions(records[0].Recipe), max(pad, 1)
-	for _, r := range records {
-		keys += int64(cmp.Or(positions, (r.Size()+pad-1)/pad*pad))
-	}
-	return keys
 }
 
 // records returns those of the source's shard, all in one form, and the

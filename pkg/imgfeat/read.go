@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/image/pdq"
 	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/internal/read/charset"
@@ -80,7 +81,7 @@ func (o Options) list(in io.Reader, head []byte) ([]record.Record, error) {
 	switch {
 	case o.Features != PDQ && err == nil:
 		return nil, fault.WithHint(errors.New("it is a list of hashes, not an image"),
-			"if they are PDQ hashes, ask for imgfeat.PDQ")
+			"if they are PDQ hashes, "+setting.AskPDQ.String())
 	case o.Features != PDQ, errors.Is(err, charset.ErrBinary),
 		err != nil && (len(head) == 0 || fault.Hint(notImage) != ""):
 		return nil, notImage
@@ -168,9 +169,9 @@ func (o Options) warnOfImage(n int, warning string) {
 }
 
 func (o Options) flatHint() string {
-	const hint = "it would match unrelated images; imgfeat.HSV compares colours alone, and takes any image"
+	hint := "it would match unrelated images; " + setting.HSV.String() + " compares colours alone, and takes any image"
 	if o.Trim {
 		return hint
 	}
-	return hint + "; for a small picture on a plain backdrop, add imgfeat.Options.Trim"
+	return hint + "; for a small picture on a plain backdrop, add " + setting.Trim.String()
 }

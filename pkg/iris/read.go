@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/image/picture"
 	"github.com/espresso-psi/espresso/internal/iris/iso"
 	"github.com/espresso-psi/espresso/internal/iris/overlay"
@@ -87,7 +88,7 @@ func (o Options) read(r io.Reader) ([]record.Record, error) {
 		return alone(ReadBits(r, BitsOptions{o.Layout, o.InvertMask, o.MinUsable}))
 	case len(text) > 0 && len(bytes.Trim(text, `01,;"`)) == 0:
 		return nil, fault.WithHint(errors.New("it holds bits, but their layout is not known"),
-			"give it, as in iris.Options.Layout 8x128x2 for 8 rings of 128 angles with 2 bits at each")
+			"give it, as in "+setting.Layout.String()+" 8x128x2 for 8 rings of 128 angles with 2 bits at each")
 	}
 	err = picture.Identify(head)
 	if len(head) > 0 && fault.Hint(err) == "" {
@@ -207,7 +208,7 @@ func (o Options) isoImage(m iso.Image, name string) (record.Record, error) {
 	}
 	if rec, err = o.image(bytes.NewReader(converted), name, m); fault.IsConvertible(err) {
 		// The mark is dropped, since converting the whole record would not help.
-		return rec, errors.New("after conversion: " + err.Error())
+		return rec, errors.New("after " + setting.Conversion.String() + ": " + err.Error())
 	}
 	return rec, err
 }

@@ -11,6 +11,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/match/cell"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 	"github.com/espresso-psi/espresso/internal/match/roster"
@@ -148,7 +149,7 @@ type Goal struct {
 func Suggest(g Goal, tables ...*Table) (keys *Keys, falseLinks float64, err error) {
 	g.FalseLinks = cmp.Or(g.FalseLinks, suggest.DefaultFalseLinks)
 	if !(0 < g.FalseLinks && g.FalseLinks < 1) {
-		return nil, 0, fmt.Errorf("matchkey.Goal.FalseLinks is %v, and must be between 0 and 1", g.FalseLinks)
+		return nil, 0, fmt.Errorf("%v is %v, and must be between 0 and 1", setting.FalseLinks, g.FalseLinks)
 	}
 	if len(tables) == 0 {
 		return nil, 0, errNoTable

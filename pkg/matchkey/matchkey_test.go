@@ -16,11 +16,11 @@ func read(text, columns string) *matchkey.Table {
 
 func suggest(t *testing.T, g matchkey.Goal, table *matchkey.Table) (*matchkey.Keys, float64) {
 	t.Helper()
-	keys, foretold, err := matchkey.Suggest(g, table)
+	keys, forecast, err := matchkey.Suggest(g, table)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return rt.Must(matchkey.ParseKeys(keys.String())), foretold
+	return rt.Must(matchkey.ParseKeys(keys.String())), forecast
 }
 
 // join returns, for each of Alice's rows that has a record, Bob's rows that share a key with it.
@@ -54,7 +54,7 @@ func TestARegister(t *testing.T) {
 		his[truth] = true
 	}
 	rates := func(goal float64) (recall, strangers float64) {
-		keys, foretold := suggest(t, matchkey.Goal{FalseLinks: goal}, bob)
+		keys, forecast := suggest(t, matchkey.Goal{FalseLinks: goal}, bob)
 		var shared, found, others, linked float64
 		for name, links := range join(keys, alice, bob) {
 			if his[name] {
@@ -69,8 +69,8 @@ func TestARegister(t *testing.T) {
 			}
 		}
 		recall, strangers = found/shared, linked/others
-		if foretold > goal || strangers > 2*foretold+0.001 || strangers < foretold/2-0.001 {
-			t.Errorf("asked for %v of strangers: %v foretold, and %v found", goal, foretold, strangers)
+		if forecast > goal || strangers > 2*forecast+0.001 || strangers < forecast/2-0.001 {
+			t.Errorf("asked for %v of strangers: %v forecast, and %v found", goal, forecast, strangers)
 		}
 		return recall, strangers
 	}

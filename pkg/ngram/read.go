@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/document"
@@ -189,20 +190,21 @@ func (o Options) record(found tally) (record.Record, error) {
 		r.Recipe += fmt.Sprintf(" scaled=%d", o.Scaled)
 	}
 	if c := found.census(); o.Unit == DNA && r.Set.Len() > 0 && c.tooCostly() {
-		o.Warn(fmt.Sprintf("ngram.Options.MinCount %d drops %d%% of the k-mers, which lowers every score: "+
-			"it is for reads that cover a genome several times, so leave it out for an assembly", o.MinCount, 100*c.dropped/c.seen))
+		o.Warn(fmt.Sprintf("%v %d drops %d%% of the k-mers, which lowers every score: "+
+			"it is for reads that cover a genome several times, so leave it out for an assembly",
+			setting.MinCount, o.MinCount, 100*c.dropped/c.seen))
 	}
 	switch {
 	case r.Set.Len() > 0:
 		return r, nil
 	case o.MinCount <= 1:
-		return record.Record{}, fault.WithHint(fmt.Errorf("%w: it is too short for ngram.Options.Scaled %d", ErrNoneKept, o.Scaled),
-			"give a lower ngram.Options.Scaled, or none")
+		return record.Record{}, fault.WithHint(fmt.Errorf("%w: it is too short for %v %d", ErrNoneKept, setting.Scaled, o.Scaled),
+			"give a lower "+setting.Scaled.String()+", or none")
 	case o.Scaled == 1:
 		return record.Record{}, fault.WithHint(fmt.Errorf("%w: none occurs %d times", ErrNoneKept, o.MinCount),
-			"ngram.Options.MinCount is for reads that cover a genome several times, not for an assembly")
+			setting.MinCount.String()+" is for reads that cover a genome several times, not for an assembly")
 	}
 	return record.Record{}, fault.WithHint(
-		fmt.Errorf("%w: of those that ngram.Options.Scaled %d samples, none occurs %d times", ErrNoneKept, o.Scaled, o.MinCount),
-		"give a lower ngram.Options.MinCount or ngram.Options.Scaled")
+		fmt.Errorf("%w: of those that %v %d samples, none occurs %d times", ErrNoneKept, setting.Scaled, o.Scaled, o.MinCount),
+		"give a lower "+setting.MinCount.String()+" or "+setting.Scaled.String())
 }

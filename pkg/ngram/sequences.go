@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 )
 
 // A part is a kind of line in FASTA or FASTQ.
@@ -106,7 +107,7 @@ func (s *sequences) startLine(first byte) error {
 		s.part = remark
 	case s.records == 0:
 		return fault.Unsupported(fault.WithHint(errors.New("it is not FASTA or FASTQ, which start with > or @"),
-			"for GenBank or EMBL, first convert it with 'seqret -filter'"))
+			"for GenBank or EMBL, "+setting.Convert.String()+" 'seqret -filter'"))
 	case first == '@':
 		return fmt.Errorf("FASTA record %d is followed by FASTQ: give the two as separate files", s.records)
 	}

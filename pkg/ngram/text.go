@@ -41,7 +41,7 @@ func (t *text) Write(p []byte) (int, error) {
 		if len(t.pending) < stretch {
 			continue
 		}
-		if err := t.flush(fold.Settled(t.pending)); err != nil {
+		if err := t.flush(fold.StablePrefix(t.pending)); err != nil {
 			return 0, err
 		}
 		if len(t.pending) > maxCluster {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/base/sysmemory"
 )
 
@@ -34,12 +35,12 @@ func (w *watcher) finish() (tally, error) {
 		found.census().assembled = grams.areAssembled()
 		if grams.areReads() && w.options.MinCount == 0 {
 			w.options.Warn("it holds sequencing reads, whose errors lower every score: " +
-				"add ngram.Options.MinCount 2 to drop them, or ngram.Options.MinCount 1 to keep them")
+				"add " + setting.MinCount.String() + " 2 to drop them, or " + setting.MinCount.String() + " 1 to keep them")
 		}
 	case *text: // which may be long, and have long since stopped giving new grams
 		if short, ok := grams.grams.(*shortGrams); ok && w.characters >= max(10_000, 3*short.size) {
 			w.options.Advise("is long, and long documents share most of their character trigrams, " +
-				"related or not: try ngram.Word")
+				"related or not: try " + setting.Words.String())
 		}
 	}
 	return found, nil
@@ -56,6 +57,6 @@ func (m *memoryWatch) check(peak int64, o Options) {
 	}
 	m.warned = true
 	scaled := max(1000, 10*o.Scaled)
-	o.Warn(fmt.Sprintf("the set may take over %d MB of memory: add ngram.Options.Scaled %d to keep one item in %[2]d",
-		peak>>20, scaled))
+	o.Warn(fmt.Sprintf("the set may take over %d MB of memory: add %v %d to keep one item in %[3]d",
+		peak>>20, setting.Scaled, scaled))
 }

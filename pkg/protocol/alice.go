@@ -2,13 +2,11 @@ package protocol
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"io"
 	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -36,28 +34,11 @@ type Query struct {
 // parameters returns those of the query, or why its parts do not go together.
 func (q Query) parameters() (parameters, error) {
 	s := parametersOf(q.Rule, q.BlindSketch)
-	estimate := s.Sample != 0 || s.K != 0
-	switch {
-	case q.Pad < 0 || q.Pad > maxPad || q.Pad > 0 && s.fixedLength() > 0:
+	if q.Pad < 0 || q.Pad > maxPad || q.Pad > 0 && s.fixedLength() > 0 {
 		return s, errors.New("padding is for exact queries on sets, and by a number from 1 to 2^30")
-	case q.Join && (q.Sealed || !s.whole(record.KindSet)):
-		return s, errors.New("a join is of whole key records or sets, and cannot be sealed")
-	case q.Join && q.Items && joinkey.Positions(s.Form.Recipe) > 0:
-		return s, fault.WithHint(errors.New("key records have no items to show"),
-			"leave out protocol.Query.Items, or join the extractor's own sets")
-	case q.Join:
-		return s.by(Join), nil
-	case q.Sealed && (estimate || q.Items):
-		return s, errors.New("a sealed query cannot take a sample, draw a blind sketch or ask for items")
-	case q.Items && !s.whole(record.KindSet):
-		return s, fault.WithHint(errors.New("only an exact query on sets can ask for the shared items"),
-			"ask with the extractor's own records, without minhash")
-	case q.Sealed:
-		return s.by(Sealed), nil
-	case q.Items:
-		return s.by(Items), nil
 	}
-	return s, nil
+	among, err := q.family().chosen(q, s)
+	return s.by(among), err
 }
 
 // Terms is what Bob says of himself when he accepts a query.
@@ -105,7 +86,7 @@ type Alice struct {
 	// behind, and then of the response. Ask calls it from two goroutines.
 	Progress func(done, total int64)
 	// Parts, for a join of key records, are the positions to ask for, from 0. Nil is all.
-	// Any other needs [Alice.Fetch].
+	// Any other needs [Alice.Fetch], which then draws keys of its own, and may be called again.
 	Parts []int
 
 	query    Query
@@ -115,7 +96,7 @@ type Alice struct {
 	records  []record.Record // nil once they are sent
 	own      []ownRecord
 	lists    side
-	join     joinExtent
+	extent   extent
 	fetching *fetching // or nil
 	// writing holds while Ask has more of the request to write than its end.
 	writing atomic.Bool
@@ -145,9 +126,7 @@ func NewAlice(records []record.Record, q Query) (*Alice, error) {
 		return nil, err
 	}
 	a.asker = a.protocol.newAsker(s)
-	a.hello = hello{Version: version, ID: make([]byte, idSize), Query: s, Records: len(records),
-		Columns: keyColumns(records)}
-	rand.Read(a.hello.ID)
+	a.hello = hello{Version: version, ID: newID(), Query: s, Records: len(records), Columns: keyColumns(records)}
 	for _, r := range records {
 		a.own = append(a.own, ownRecord{r.Name, r.Size()})
 		a.lists.sizes = append(a.lists.sizes, padded(r.Size(), q.Pad))
@@ -155,7 +134,7 @@ func NewAlice(records []record.Record, q Query) (*Alice, error) {
 			return nil, err
 		}
 	}
-	if err := a.cutIntoParts(); err != nil {
+	if err := a.declare(); err != nil {
 		return nil, err
 	}
 	return a, nil
@@ -180,15 +159,12 @@ func (a *Alice) Ask(ctx context.Context, r io.Reader, w io.Writer, emit func(sim
 	if a.Parts != nil {
 		return errSomeParts
 	}
-	if !a.query.Join {
-		return a.exchange(ctx, r, w, emit)
-	}
-	return a.throughSpool(ctx, emit, func(spool io.Writer) error {
-		defer hangUp(r)
+	talk := func() error { return a.exchange(ctx, r, w, emit) }
+	return a.protocol.deliver(ctx, a, emit, talk, func() {
 		if c, ok := w.(io.Closer); ok {
-			defer c.Close()
+			_ = c.Close()
 		}
-		return a.Fetch(ctx, r, w, spool)
+		hangUp(r)
 	})
 }
 
@@ -231,7 +207,7 @@ func (a *Alice) exchange(ctx context.Context, r io.Reader, w io.Writer, emit fun
 
 // canSeal reports whether a sealed query would give the rows that this one asks for.
 func (a *Alice) canSeal() bool {
-	_, err := a.hello.Query.by(Sealed).protocol()
+	_, err := a.hello.Query.by(Sealed).lookUp()
 	return err == nil && a.protocol.id&Unsealed != 0
 }
 
@@ -243,8 +219,7 @@ func (a *Alice) sealed(records []record.Record) (*Alice, error) {
 	if err != nil {
 		return nil, err
 	}
-	next.Accepted, next.Progress = a.Accepted, a.Progress
-	next.fetching = a.fetching
+	next.Accepted, next.Progress, next.fetching = a.Accepted, a.Progress, a.fetching
 	_, err = next.spend()
 	return next, err
 }
@@ -284,14 +259,8 @@ func (a *Alice) ReadResponse(ctx context.Context, r io.Reader, emit func(similar
 	if err := a.checkOneRound(); err != nil {
 		return err
 	}
-	if !a.query.Join {
-		return a.readResponse(ctx, wire.NewReader(r), emit)
-	}
-	return a.throughSpool(ctx, emit, func(spool io.Writer) error {
-		a.fetching = &fetching{spool: spool, accepted: make(chan struct{})}
-		defer hangUp(r)
-		return a.readResponse(ctx, wire.NewReader(r), emit)
-	})
+	talk := func() error { return a.readResponse(ctx, wire.NewReader(r), emit) }
+	return a.protocol.deliver(ctx, a, emit, talk, func() { hangUp(r) })
 }
 
 func (a *Alice) checkOneRound() error {
@@ -313,8 +282,14 @@ func (a *Alice) spend() (records []record.Record, err error) {
 	if f := a.fetching; f != nil {
 		a.hello.Marks, a.hello.TermsOnly = true, f.spool == nil
 	}
-	a.join, err = a.joinExtent()
-	return records, err
+	return records, a.declare()
+}
+
+func (a *Alice) declare() (err error) {
+	if err = a.protocol.declare(a); err == nil {
+		a.extent, err = a.protocol.extent(a.hello)
+	}
+	return err
 }
 
 // sending is Alice's work on a request.
@@ -322,7 +297,7 @@ type sending struct {
 	out     *wire.Writer
 	records []record.Record
 	lists   side
-	join    joinExtent
+	extent  extent
 	batch   batch
 	// total is the weight of all the jobs to come, for the sake of progress.
 	total int64
@@ -332,7 +307,7 @@ func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []re
 	if err := wire.WriteMap(out, wire.Hello, a.hello); err != nil {
 		return err
 	}
-	if a.hello.Query.listsSizes() {
+	if a.extent.listed {
 		for _, size := range a.lists.sizes {
 			out.Count(size)
 		}
@@ -341,7 +316,7 @@ func (a *Alice) writeRequest(ctx context.Context, out *wire.Writer, records []re
 	if err := out.Flush(); err != nil {
 		return err
 	}
-	s := &sending{out: out, records: records, lists: a.lists, join: a.join}
+	s := &sending{out: out, records: records, lists: a.lists, extent: a.extent}
 	s.batch.sent = func() error {
 		if a.Progress != nil {
 			a.Progress(min(s.batch.added, s.total), s.total)

@@ -2,19 +2,21 @@ package protocol
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"strconv"
 
+	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // receiving is Alice's work on a response.
 type receiving struct {
-	*Alice
+	alice   *Alice
 	in      *wire.Reader
 	emit    func(similarity.Row) error
 	terms   accept
@@ -49,7 +51,7 @@ func (d sealDemand) Unwrap() error        { return d.error }
 func (d sealDemand) Is(target error) bool { return target == errSealDemanded }
 
 func (a *Alice) readResponse(ctx context.Context, in *wire.Reader, emit func(similarity.Row) error) error {
-	r := &receiving{Alice: a, in: in, emit: emit}
+	r := &receiving{alice: a, in: in, emit: emit}
 	var err error
 	r.terms, err = wire.ReadMap[accept](in, wire.Accept)
 	switch {
@@ -60,8 +62,8 @@ func (a *Alice) readResponse(ctx context.Context, in *wire.Reader, emit func(sim
 		if refusedAs(err, Busy) { // her caller would take that as a reason to ask again
 			err = errors.New("it says that he is busy, after he has accepted")
 		}
-	case a.query.Join:
-		return explainUnknown(responseError(ctx, err))
+	case refusedAs(err, Unsupported):
+		return fault.WithHint(responseError(ctx, err), a.extent.upgrade)
 	}
 	return responseError(ctx, err)
 }
@@ -82,11 +84,11 @@ func refusedAs(err error, code Code) bool {
 	return ok && Code(refusal.Code) == code
 }
 
-func (r *receiving) read(ctx context.Context) error {
-	if err := r.readLayout(); err != nil {
+func (r *receiving) read(ctx context.Context) (err error) {
+	if r.layout, err = accepted(r.alice.hello, r.alice.lists, r.terms); err != nil {
 		return err
 	}
-	if r.fetching != nil {
+	if r.alice.fetching != nil {
 		return r.keep(ctx)
 	}
 	if err := r.readDirectory(); err != nil {
@@ -99,14 +101,14 @@ func (r *receiving) read(ctx context.Context) error {
 }
 
 func (r *receiving) tellTerms() error {
-	if r.Accepted == nil {
+	if r.alice.Accepted == nil {
 		return nil
 	}
-	return local(r.Accepted(r.publicTerms()))
+	return local(r.alice.Accepted(r.publicTerms()))
 }
 
 func (r *receiving) readRows(ctx context.Context) error {
-	if err := r.asker.receive(ctx, r); err != nil {
+	if err := r.alice.asker.receive(ctx, r); err != nil {
 		return err
 	}
 	if err := r.batch.flush(ctx); err != nil {
@@ -118,50 +120,30 @@ func (r *receiving) readRows(ctx context.Context) error {
 	return r.spoiled
 }
 
-func (r *receiving) readLayout() error {
-	t, s := r.terms, r.hello.Query
-	r.layout = layout{parameters: s, alice: r.lists, bob: side{records: t.Records, fixed: s.fixedLength()}, join: r.join}
+// accepted returns the layout of a query, as Alice has it once Bob has given his terms.
+func accepted(h hello, lists side, t accept) (p layout, err error) {
+	if p, err = layoutOf(h); err != nil {
+		return p, local(err)
+	}
+	p.alice, p.bob = lists, side{records: t.Records, fixed: p.fixedLength()}
 	switch {
 	case t.Version != version:
-		return fmt.Errorf("it is in version %d of the protocol, not %d", t.Version, version)
-	case !bytes.Equal(t.ID, r.hello.ID):
-		return local(ErrWrongResponse)
+		return p, fmt.Errorf("it is in version %d of the protocol, not %d", t.Version, version)
+	case !bytes.Equal(t.ID, h.ID):
+		return p, local(ErrWrongResponse)
 	case t.Records < 1 || t.Records > math.MaxInt32:
-		return fmt.Errorf("it declares %d records", t.Records)
-	case r.layout.bob.fixed == 0 && !t.Sizes && len(r.hello.Parts) == 0:
-		return errors.New("it does not give the sizes of the sets")
+		return p, fmt.Errorf("it declares %d records", t.Records)
+	case p.bob.fixed == 0 && !t.Sizes && len(h.Parts) == 0:
+		return p, errors.New("it does not give the sizes of the sets")
 	}
-	if err := r.shard().validate(); err != nil {
-		return err
-	}
-	return r.readAnswer()
-}
-
-func (r *receiving) readDirectory() error {
-	for j := 0; j < r.terms.Records && r.terms.Sizes; j++ {
-		size, err := r.in.Count()
-		if err != nil {
-			return err
-		}
-		if size == 0 && r.layout.bob.fixed == 0 {
-			return errors.New("it declares an empty set")
-		}
-		r.layout.bob.sizes = append(r.layout.bob.sizes, size)
-	}
-	for j := 0; j < r.terms.Records && r.terms.Names; j++ {
-		name, err := r.in.Text()
-		if err != nil {
-			return err
-		}
-		r.names = append(r.names, name)
-	}
-	return nil
+	err = cmp.Or(t.shard().validate(), p.readAnswer(t))
+	return p, err
 }
 
 // public returns the terms that his header gives by itself, in a query of the protocol.
 func (t accept) public(p protocol) Terms {
 	terms := Terms{
-		Records: t.Records, Shard: Shard{t.Shard, t.Shards}, Padded: t.Padded, Sealed: p.id&Sealed != 0, Noise: t.Noise,
+		Records: t.Records, Shard: t.shard(), Padded: t.Padded, Sealed: p.id&Sealed != 0, Noise: t.Noise,
 		total: t.Total, marks: string(t.Marks), shown: shown{names: t.Names, sizes: t.Sizes},
 	}
 	if t.YesNo != nil {
@@ -175,35 +157,40 @@ func (t accept) public(p protocol) Terms {
 }
 
 func (r *receiving) publicTerms() Terms {
-	terms, cost := r.terms.public(r.protocol), r.protocol.cost(r.layout)
+	terms, cost := r.terms.public(r.layout.protocol), r.layout.protocol.cost(r.layout)
 	terms.Work, terms.Bytes = cost.work, cost.bytes
-	terms.Pairs, terms.Items = terms.Records*len(r.own), side{sizes: r.layout.bob.sizes}.items()
-	if twin, err := r.layout.by(Sealed).protocol(); err == nil && !r.query.Items && !r.query.Join {
+	terms.Pairs, terms.Items = terms.Records*len(r.alice.own), side{sizes: r.layout.bob.sizes}.items()
+	if twin, err := r.layout.by(Sealed).lookUp(); err == nil && r.layout.protocol.id&(Unsealed|Sealed) != 0 {
 		terms.SealedBytes = twin.cost(r.layout).bytes
 	}
 	return terms
 }
 
-func (r *receiving) shard() Shard { return Shard{r.terms.Shard, r.terms.Shards} }
+func (t accept) shard() Shard { return Shard{t.Shard, t.Shards} }
 
 // sizes returns those of her record i and of Bob's record j, which is 0 if he hides it.
 func (r *receiving) sizes(i, j int) (sizeA, sizeB int) {
 	if r.terms.Sizes && !r.terms.Padded {
 		sizeB = r.layout.bob.sizes[j]
 	}
-	return r.own[i].size, sizeB
+	return r.alice.own[i].size, sizeB
 }
 
 // row returns the row of a pair, with no score yet.
 func (r *receiving) row(i, j int) similarity.Row {
-	row := similarity.Row{A: r.own[i].name, IndexA: i, IndexB: r.shard().place(j)}
+	var name string
 	if r.terms.Names {
-		row.B = r.names[j]
+		name = r.names[j]
 	}
-	if row.B == "" {
-		row.B = "#" + strconv.Itoa(row.IndexB+1)
+	return rowOf(r.alice.own[i].name, i, name, r.terms.shard().place(j))
+}
+
+// rowOf calls a record of Bob's by its number, if he gives no name.
+func rowOf(hers string, i int, his string, j int) similarity.Row {
+	if his == "" {
+		his = "#" + strconv.Itoa(j+1)
 	}
-	return row
+	return similarity.Row{A: hers, B: his, IndexA: i, IndexB: j}
 }
 
 func (r *receiving) emitScore(i, j int, score similarity.Score) error {
@@ -214,14 +201,14 @@ func (r *receiving) emitScore(i, j int, score similarity.Score) error {
 
 func (r *receiving) advance(by int) {
 	r.done += float64(by)
-	if r.Progress != nil {
-		r.Progress(int64(r.done), int64(min(r.total, math.MaxInt64/2)))
+	if r.alice.Progress != nil {
+		r.alice.Progress(int64(r.done), int64(min(r.total, math.MaxInt64/2)))
 	}
 }
 
 // eachPair calls read for each of her records i and, within that, each of Bob's j.
 func (r *receiving) eachPair(read func(i, j int) error) error {
-	for i := range r.own {
+	for i := range r.alice.own {
 		for j := range r.terms.Records {
 			if err := read(i, j); err != nil {
 				return err

@@ -11,21 +11,20 @@ import (
 // A kind is a kind of answer: a score, a noisy count, a yes or a no, the items or the links.
 // Each has a file of its own, and a row of kinds.
 type kind interface {
-	// setting returns the name of what chooses it in c, or "" if c does not.
-	setting(c Config) string
-	// settle reports any other setting that contradicts it, and fills in those that it implies.
-	settle(c *Config) error
+	// chosenBy returns the name of what chooses it in c, or "" if c does not.
+	chosenBy(c Config) string
+	// complete reports any other setting that contradicts it, and fills in those that it implies.
+	complete(c *Config) error
 	// offer returns Bob's answer, or why his records can have none of this kind.
 	offer(b *Bob) (answer, error)
 	// announced returns the answer that Bob's terms announce, or nil if it is of another kind.
-	announced(r *receiving) (answer, error)
+	announced(p *layout, t accept) (answer, error)
 }
 
 // kinds ends with the one that stands where no other is chosen or announced.
 var kinds = []kind{yesNoKind{}, noisyKind{}, linksKind{}, itemsKind{}, scoreKind{}}
 
-// An answer is what Alice is given for a pair of records. Every answer embeds
-// [scores], and overrides what it does otherwise.
+// An answer is what Alice is given for a pair of records.
 type answer interface {
 	// admit returns the answer to a query with this header, or Bob's refusal.
 	admit(q *answering) (answer, error)
@@ -37,7 +36,12 @@ type answer interface {
 	tells(p layout) string
 	caution(p layout) string
 	exposure(b *Bob) string
+}
 
+// A sealedAnswer is one that a sealed query can give. Each embeds [scores], and
+// overrides what it does otherwise.
+type sealedAnswer interface {
+	answer
 	// In sealed sets and sketches, noise is that of each count, or nil, and
 	// scoreCount gives the row.
 	noise() *sealed.Noise
@@ -50,14 +54,16 @@ type answer interface {
 	turnReader(ctx context.Context, r *receiving, key *sealed.Key) turnReader
 }
 
+func (p layout) sealed() sealedAnswer { return p.answer.(sealedAnswer) }
+
 // kind returns the one that c chooses.
 func (c Config) kind() (kind, error) {
 	var chosen kind = scoreKind{}
 	for _, k := range kinds {
 		switch {
-		case k.setting(c) == "":
-		case chosen.setting(c) != "":
-			return nil, conflict(chosen.setting(c), k.setting(c))
+		case k.chosenBy(c) == "":
+		case chosen.chosenBy(c) != "":
+			return nil, conflict(chosen.chosenBy(c), k.chosenBy(c))
 		default:
 			chosen = k
 		}
@@ -65,8 +71,8 @@ func (c Config) kind() (kind, error) {
 	return chosen, nil
 }
 
-func conflict(setting, other string) error {
-	return errors.New(setting + " and " + other + " cannot be used together")
+func conflict(one, other string) error {
+	return errors.New(one + " and " + other + " cannot be used together")
 }
 
 // sealedBy leaves c with the one sealed protocol that gives its kind of answer.
@@ -81,15 +87,14 @@ func (c *Config) sealedBy(only Protocols) error {
 var errWrongKind = errors.New("its kind of answer does not go with the query")
 
 // readAnswer adds the answer that Bob's terms announce to the layout.
-func (r *receiving) readAnswer() error {
-	r.layout.answer = nil
+func (p *layout) readAnswer(t accept) error {
 	for _, k := range kinds {
-		a, err := k.announced(r)
+		a, err := k.announced(p, t)
 		if err != nil {
 			return err
 		}
-		if r.layout.answer == nil {
-			r.layout.answer = a
+		if p.answer == nil {
+			p.answer = a
 		}
 	}
 	return nil

@@ -3,17 +3,18 @@ package protocol
 import (
 	"fmt"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 type itemsKind struct{}
 
 // In a join, Items is only his consent.
-func (itemsKind) setting(c Config) string {
-	return nameIf(c.Answers&(Items|Join) == Items, "protocol.Items")
+func (itemsKind) chosenBy(c Config) string {
+	return setting.ServeItems.If(c.Answers&(Items|Join) == Items)
 }
 
-func (itemsKind) settle(*Config) error { return nil }
+func (itemsKind) complete(*Config) error { return nil }
 
 func (itemsKind) offer(b *Bob) (answer, error) {
 	if b.form.Kind != record.KindSet {
@@ -22,8 +23,8 @@ func (itemsKind) offer(b *Bob) (answer, error) {
 	return sharedItems{}, nil
 }
 
-func (itemsKind) announced(r *receiving) (answer, error) {
-	if r.protocol.id != Items {
+func (itemsKind) announced(p *layout, _ accept) (answer, error) {
+	if p.protocol.id != Items {
 		return nil, nil
 	}
 	return sharedItems{}, nil
@@ -34,7 +35,7 @@ func (itemsKind) announced(r *receiving) (answer, error) {
 type sharedItems struct{ scores }
 
 func (s sharedItems) admit(q *answering) (answer, error) {
-	if q.protocol.id != Items {
+	if q.layout.protocol.id != Items {
 		return s.scores.admit(q)
 	}
 	return s, nil

@@ -8,43 +8,44 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 type linksKind struct{}
 
-func (linksKind) setting(c Config) string { return nameIf(c.Answers&Join != 0, "protocol.Join") }
+func (linksKind) chosenBy(c Config) string { return setting.ServeJoin.If(c.Answers&Join != 0) }
 
-func (k linksKind) settle(c *Config) error {
-	own := k.setting(*c)
+func (k linksKind) complete(c *Config) error {
+	own := k.chosenBy(*c)
 	switch {
 	case c.Answers&^(Join|Items) != 0:
-		return conflict(own, "protocol.Sealed")
+		return conflict(own, setting.ServeSealed.String())
 	case c.MinItems > 0:
-		return conflict(own, "protocol.Config.MinItems")
+		return conflict(own, setting.MinItems.String())
 	case c.Shard != Shard{}:
-		return fault.WithHint(conflict(own, "protocol.Config.Shard"),
+		return fault.WithHint(conflict(own, setting.Shard.String()),
 			"let each Bob serve the whole collection, and Alice deals the work among them")
 	}
 	return nil
 }
 
 func (linksKind) offer(b *Bob) (answer, error) {
-	const useBands = "make key records of the sets, with minhash.Bands T"
+	useBands := "make key records of the sets, with " + setting.Bands.String() + " T"
 	plain := joinkey.Positions(b.form.Recipe) == 0
 	switch {
 	case b.form.Kind != record.KindSet:
 		return nil, fault.WithHint(fmt.Errorf("a join is of key records or sets, and he serves a %s", b.form), useBands)
 	case plain && b.config.Answers&Items == 0:
 		return nil, fault.WithHint(errors.New("a join of plain sets shows Alice which items they share"),
-			"consent to that with protocol.Items, or "+useBands)
+			"consent to that with "+setting.ServeItems.String()+", or "+useBands)
 	}
 	table, err := joinkey.NewTable(b.records)
 	if err != nil {
 		return nil, err
 	}
-	l := links{collection: join.NewCollection(table), sizes: plain || b.config.RevealSize}
+	l := links{collection: join.NewCollection(table), marks: b.marks, sizes: plain || b.config.RevealSize}
 	for _, r := range b.records {
 		l.Entries++
 		if plain {
@@ -54,22 +55,24 @@ func (linksKind) offer(b *Bob) (answer, error) {
 			l.LongestName = max(l.LongestName, len(r.Name))
 		}
 	}
+	if b.config.MaxItems == usualLimit {
+		b.config.MaxItems = max(usualMaxItems, 2*int64(l.Entries)*int64(table.Parts()))
+	}
 	b.config.Answers = Join
 	return l, l.check(len(b.records))
 }
 
-func (linksKind) announced(r *receiving) (answer, error) {
-	t := r.terms.Join
+func (linksKind) announced(p *layout, terms accept) (answer, error) {
+	t := terms.Join
 	switch {
-	case (t != nil) != r.layout.isJoin():
+	case (t != nil) != (p.protocol.id == Join):
 		return nil, errWrongKind
 	case t == nil:
 		return nil, nil
-	case joinkey.Positions(r.layout.Form.Recipe) > 0 && t.Entries != r.terms.Records, r.terms.Shards != 0:
+	case joinkey.Positions(p.Form.Recipe) > 0 && t.Entries != terms.Records, terms.Shards != 0:
 		return nil, errors.New("it does not declare an entry for each record of a whole collection")
 	}
-	r.layout.join.joinTerms = *t
-	return links{joinTerms: *t}, t.check(r.terms.Records)
+	return links{joinTerms: *t}, t.check(terms.Records)
 }
 
 func (t joinTerms) check(records int) error {
@@ -85,11 +88,11 @@ func (t joinTerms) check(records int) error {
 
 // links are the pairs that share a key, and which keys those are.
 type links struct {
-	scores
 	joinTerms
 	// These are Bob's alone. sizes says whether his cards have them.
 	collection *join.Collection
 	sizes      bool
+	marks      func() []byte
 }
 
 // Crowded returns the number of keys that a joining Bob treats as missing, since more
@@ -103,25 +106,34 @@ func (b *Bob) Crowded() int {
 
 // checkJoin comes before his other checks, whose hints would mislead.
 func (q *answering) checkJoin() error {
-	joins := q.config.Answers == Join
+	joins, asked := q.config.Answers == Join, q.layout.protocol.id == Join
 	switch {
-	case joins && !q.layout.isJoin():
-		return refusef(Policy, askWith(q.form)+", with protocol.Query.Join, which needs release 1.2 or later",
+	case joins && !asked:
+		return refusef(Policy, askWith(q.form)+", with "+setting.AskJoin.String()+", which needs release 1.2 or later",
 			"Bob answers only joins")
-	case !joins && q.layout.isJoin():
-		return refusef(Policy, "leave out protocol.Query.Join, or ask Bob to serve with protocol.Join", "Bob does not answer joins")
+	case !joins && asked:
+		return refusef(Policy, "leave out "+setting.AskJoin.String()+", or ask Bob to serve with "+setting.ServeJoin.String(), "Bob does not answer joins")
 	}
 	return nil
 }
 
-func (l links) admit(q *answering) (answer, error) {
-	q.layout.join.joinTerms = l.joinTerms
-	return l, nil
-}
+func (l links) admit(*answering) (answer, error) { return l, nil }
 
 func (l links) announce(t *accept) {
-	t.Join, t.Sizes = &l.joinTerms, l.sizes
+	t.Join, t.Sizes, t.Marks = &l.joinTerms, l.sizes, l.marks()
 	t.Padded = t.Padded && l.collection.Plain()
+}
+
+func (q *answering) newJoinAnswer() *join.Answer {
+	return q.layout.answer.(links).collection.NewAnswer(len(q.records))
+}
+
+// endAndSendCards reads the end of the request, and is step 2.
+func (q *answering) endAndSendCards(answer *join.Answer) error {
+	if err := q.endAndBegin(); err != nil {
+		return err
+	}
+	return answer.Cards(q.layout.join().cardSize(), q.card, q.out)
 }
 
 func (q *answering) card(j int) join.Card {
@@ -135,7 +147,7 @@ func (q *answering) card(j int) join.Card {
 	return card
 }
 
-func (l links) keys() string { return cmp.Or(nameIf(l.collection.Plain(), "items"), "keys") }
+func (l links) keys() string { return cmp.Or(wordsIf(l.collection.Plain(), "items"), "keys") }
 
 func (l links) tells(layout) string {
 	words := fmt.Sprintf("for each of her %s, which of your records have it", l.keys())
@@ -148,7 +160,7 @@ func (l links) tells(layout) string {
 func (l links) caution(layout) string {
 	bound := "a budget"
 	if l.collection.Plain() {
-		bound = "only protocol.Config.MaxItems"
+		bound = "only " + setting.MaxItems.String()
 	}
 	return fmt.Sprintf("%s that she guesses are tried against all your records; %s bounds her guesses in a query", l.keys(), bound)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/sealed"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -12,9 +13,9 @@ import (
 
 type noisyKind struct{}
 
-func (noisyKind) setting(c Config) string { return nameIf(c.Noise != 0, "protocol.Config.Noise") }
+func (noisyKind) chosenBy(c Config) string { return setting.Noise.If(c.Noise != 0) }
 
-func (noisyKind) settle(c *Config) error {
+func (noisyKind) complete(c *Config) error {
 	c.MaxRecords = cmp.Or(c.MaxRecords, 1)
 	return c.sealedBy(SealedSets)
 }
@@ -23,19 +24,19 @@ func (noisyKind) offer(b *Bob) (answer, error) {
 	if b.form.Kind != record.KindSet {
 		return nil, fault.WithHint(
 			fmt.Errorf("noise protects only sets, not a %s, where one item can move many positions", b.form),
-			"serve the extractor's own sets, or answer sketches and vectors by setting protocol.Config.YesNo")
+			"serve the extractor's own sets, or answer sketches and vectors by "+setting.AddYesNo.String())
 	}
 	return newNoisy(b.config.Noise)
 }
 
-func (noisyKind) announced(r *receiving) (answer, error) {
+func (noisyKind) announced(p *layout, terms accept) (answer, error) {
 	switch {
-	case r.terms.Noise == 0:
+	case terms.Noise == 0:
 		return nil, nil
-	case r.protocol.id != SealedSets:
+	case p.protocol.id != SealedSets:
 		return nil, errWrongKind
 	}
-	return newNoisy(r.terms.Noise)
+	return newNoisy(terms.Noise)
 }
 
 // noisy is the number of items that two sets share, give or take a few.
@@ -78,5 +79,5 @@ func (n noisy) noise() *sealed.Noise { return n.Noise }
 
 func (n noisy) scoreCount(r *receiving, i, j, opened int) (similarity.Score, error) {
 	sizeA, sizeB := r.sizes(i, j)
-	return r.Rule().Noisy(opened-n.Dummies()/2, n.Margin(), sizeA, sizeB), nil
+	return r.alice.Rule().Noisy(opened-n.Dummies()/2, n.Margin(), sizeA, sizeB), nil
 }

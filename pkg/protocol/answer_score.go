@@ -6,6 +6,7 @@ import (
 	"crypto/cipher"
 	"fmt"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/sealed"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -13,11 +14,11 @@ import (
 
 type scoreKind struct{}
 
-func (scoreKind) setting(Config) string                { return "" }
-func (scoreKind) offer(*Bob) (answer, error)           { return scores{}, nil }
-func (scoreKind) announced(*receiving) (answer, error) { return scores{}, nil }
+func (scoreKind) chosenBy(Config) string                    { return "" }
+func (scoreKind) offer(*Bob) (answer, error)                { return scores{}, nil }
+func (scoreKind) announced(*layout, accept) (answer, error) { return scores{}, nil }
 
-func (scoreKind) settle(c *Config) error {
+func (scoreKind) complete(c *Config) error {
 	c.Answers = cmp.Or(c.Answers, Unsealed|Sealed)
 	return nil
 }
@@ -28,7 +29,7 @@ type scores struct{}
 func (scores) admit(q *answering) (answer, error) {
 	asked, most := q.layout.Rotations, q.config.MaxRotations
 	if most != nil && asked > *most {
-		return nil, refusef(Policy, fmt.Sprintf("ask with similarity.Rule.Rotations %d", *most),
+		return nil, refusef(Policy, fmt.Sprintf("%v %d", setting.AskRotations, *most),
 			"the query tries ±%d rotations, and Bob allows ±%d", asked, *most)
 	}
 	return scores{}, nil
@@ -55,11 +56,9 @@ func (scores) tells(p layout) string {
 	return "for each pair and each rotation, how many positions differ; enough chosen vectors read yours"
 }
 
-const (
-	oneItemTests = "each count is exact, so a record of one real item among made-up ones tests whether you hold it"
-	noiseStops   = "; setting protocol.Config.Noise stops that"
-	yesNoStops   = "; setting protocol.Config.YesNo stops that"
-)
+const oneItemTests = "each count is exact, so a record of one real item among made-up ones tests whether you hold it"
+
+func stoppedBy(s setting.Setting) string { return "; " + s.String() + " stops that" }
 
 // fewItems is the size up to which a count says much about each item.
 const fewItems = 10
@@ -75,25 +74,25 @@ func (scores) caution(p layout) string {
 		}
 	}
 	if small == 0 {
-		return oneItemTests + noiseStops
+		return oneItemTests + stoppedBy(setting.AddNoise)
 	}
 	return fmt.Sprintf("%d of her records have %d items or fewer, so their counts show exactly, or nearly, "+
-		"which of those items you hold", small, fewItems) + noiseStops
+		"which of those items you hold", small, fewItems) + stoppedBy(setting.AddNoise)
 }
 
 func (scores) exposure(b *Bob) string {
 	f, sealedOnly := b.form, b.config.sealedOnly()
 	switch {
 	case f.Kind == record.KindSet && sealedOnly:
-		return oneItemTests + noiseStops + b.sizesShow()
+		return oneItemTests + stoppedBy(setting.AddNoise) + b.sizesShow()
 	case f.Kind == record.KindSet:
-		return "one query can show exactly which of her items you hold" + noiseStops + b.sizesShow()
+		return "one query can show exactly which of her items you hold" + stoppedBy(setting.AddNoise) + b.sizesShow()
 	case f.Scheme == "":
-		return "answers give distances, and a few chosen records can read your vectors" + yesNoStops
+		return "answers give distances, and a few chosen records can read your vectors" + stoppedBy(setting.AddYesNo)
 	case sealedOnly:
-		return "answers give scores, and chosen sketches can test for single items" + yesNoStops
+		return "answers give scores, and chosen sketches can test for single items" + stoppedBy(setting.AddYesNo)
 	}
-	return "an answer can show which values of your sketches agree with hers" + yesNoStops
+	return "an answer can show which values of your sketches agree with hers" + stoppedBy(setting.AddYesNo)
 }
 
 func (b *Bob) sizesShow() string {
@@ -156,5 +155,5 @@ func (r *receiving) emitCounters(i, j int, counters []int) error {
 
 func (r *receiving) emitTallies(i, j int, tallies []similarity.Tally) error {
 	sizeA, sizeB := r.sizes(i, j)
-	return r.emitScore(i, j, r.Rule().Vectors(tallies, sizeA, sizeB))
+	return r.emitScore(i, j, r.alice.Rule().Vectors(tallies, sizeA, sizeB))
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/sealed"
@@ -16,11 +17,11 @@ import (
 
 type yesNoKind struct{}
 
-func (yesNoKind) setting(c Config) string { return nameIf(c.YesNo != nil, "protocol.Config.YesNo") }
+func (yesNoKind) chosenBy(c Config) string { return setting.YesNo.If(c.YesNo != nil) }
 
-func (k yesNoKind) settle(c *Config) error {
+func (k yesNoKind) complete(c *Config) error {
 	if sizes := cmp.Or(c.padSetting(), c.sizeSetting()); sizes != "" {
-		return conflict(k.setting(*c), sizes)
+		return conflict(k.chosenBy(*c), sizes)
 	}
 	return c.sealedBy(SealedVectors)
 }
@@ -30,17 +31,17 @@ func (yesNoKind) offer(b *Bob) (answer, error) {
 	return yesNo{yesNoTerms: yesNoTerms{Threshold: *b.config.YesNo}, suggested: suggested}, err
 }
 
-func (yesNoKind) announced(r *receiving) (answer, error) {
-	t, f := r.terms.YesNo, r.layout.Form
+func (yesNoKind) announced(p *layout, terms accept) (answer, error) {
+	t, f := terms.YesNo, p.Form
 	switch {
 	case t == nil:
 		return nil, nil
-	case r.protocol.id != SealedVectors:
+	case p.protocol.id != SealedVectors:
 		return nil, errWrongKind
 	case t.Tags < 1 || t.Tags > 2*f.Length+1:
 		return nil, fmt.Errorf("it declares %d tags in a lock", t.Tags)
 	}
-	r.layout.Rotations = t.Rotations
+	p.Rotations = t.Rotations
 	return yesNo{yesNoTerms: *t}, f.CheckRange(t.Rotations)
 }
 

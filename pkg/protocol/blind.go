@@ -14,7 +14,7 @@ import (
 // blindSteps hides from Alice which of her items a sketch holds. In a first round
 // she gets the tags of her whole set, shuffled, under a fresh key of Bob's. Both
 // sides then sketch tags in place of items, and run PSI-CA on the sketches.
-type blindSteps struct{}
+type blindSteps struct{ pairwise }
 
 func (blindSteps) suits(s parameters) (bool, error) {
 	switch {
@@ -161,8 +161,8 @@ func (blindSteps) answerFirstRound(ctx context.Context, q *answering) (keys []*p
 // Step 3: Alice unblinds and sketches her tags. Step 4: she counts, as in PSI-CA.
 
 func (a *blindAsker) receive(ctx context.Context, r *receiving) error {
-	sketches := make([][]uint64, len(r.own))
-	for i, own := range r.own {
+	sketches := make([][]uint64, len(r.alice.own))
+	for i, own := range r.alice.own {
 		sketch := tagSketch{k: r.layout.K}
 		err := r.readReplies(ctx, a.firstKeys[i], own.size, func(tags []psica.Tag) error {
 			err := sketch.add(ctx, tags)

@@ -49,7 +49,7 @@ func NewBob(records []record.Record, c Config) (*Bob, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := b.settle(); err != nil {
+	if err := b.chooseAnswer(); err != nil {
 		return nil, err
 	}
 	if p.id&b.config.Answers&PSICA != 0 {

@@ -19,10 +19,9 @@ type answering struct {
 	out  *wire.Writer
 	gate Gate
 
-	hello    hello
-	protocol protocol
-	layout   layout
-	summary  Summary
+	hello   hello
+	layout  layout
+	summary Summary
 
 	records []record.Record // his, in the query's form
 	batch   batch
@@ -105,8 +104,8 @@ func (q *answering) readHello() (err error) {
 		return err
 	}
 	h, s := q.hello, q.hello.Query
-	q.protocol, err = s.protocol()
-	if err == nil {
+	q.layout, err = layoutOf(h)
+	if q.layout.protocol.id != 0 {
 		q.summary = Summary{Protocol: s.Protocol, Kind: s.Form.Kind, Records: h.Records, Served: q.summary.Served}
 	}
 	const sameRelease = "use the same release on both sides"
@@ -121,19 +120,13 @@ func (q *answering) readHello() (err error) {
 	case err != nil:
 		return refusef(Invalid, "", "%v", err)
 	}
-	q.layout = layout{parameters: s, alice: side{records: h.Records, fixed: s.fixedLength()}}
-	if s.isJoin() {
-		if q.layout.join, err = joinExtentOf(h); err != nil {
-			return refusef(Invalid, "", "%v", err)
-		}
-	}
-	q.summary.Charge = q.layout.charge()
+	q.summary.Charge = q.layout.charge
 	return nil
 }
 
 // readSizes reads those of Alice's sets.
 func (q *answering) readSizes() error {
-	for q.layout.listsSizes() && len(q.layout.alice.sizes) < q.hello.Records {
+	for q.layout.listed && len(q.layout.alice.sizes) < q.hello.Records {
 		size, err := q.in.Count()
 		if err != nil {
 			return err
@@ -161,7 +154,7 @@ func (q *answering) respond(ctx context.Context) (err error) {
 	if q.records, err = q.recordsAs(ctx, q.layout.Form); err != nil {
 		return err
 	}
-	if err := q.protocol.answer(ctx, q); err != nil {
+	if err := q.layout.protocol.answer(ctx, q); err != nil {
 		return err
 	}
 	return q.batch.flush(ctx)
@@ -173,13 +166,13 @@ func (q *answering) terms() accept {
 		Version: version, ID: q.hello.ID, Records: q.layout.bob.records, Shard: c.Shard.Index, Shards: c.Shard.Count,
 		Sizes: q.showsSizes(), Names: c.RevealNames, Padded: c.Pad > 0,
 	}
-	q.layout.answer.announce(&terms)
 	if c.Shard.Count > 0 {
 		terms.Total = c.Edition.Records
 	}
-	if c.Shard.Count > 0 || q.hello.Marks || q.layout.isJoin() {
+	if c.Shard.Count > 0 || q.hello.Marks {
 		terms.Marks = q.marks()
 	}
+	q.layout.answer.announce(&terms)
 	if q.gate.Left != nil {
 		terms.Left = new(q.gate.Left(q.summary))
 	}
@@ -196,21 +189,11 @@ func (q *answering) endAndBegin() error {
 	return q.begin()
 }
 
-// begin starts the response's data, with his sizes and names. It waits for Alice's
+// begin starts the response's data. It waits for Alice's
 // first round, since it may be more than a connection holds while she is still writing.
 func (q *answering) begin() error {
-	if err := q.pass(q.gate.Release); err != nil || q.layout.isJoin() { // whose cards have them
+	if err := q.pass(q.gate.Release); err != nil {
 		return err
 	}
-	if q.showsSizes() {
-		for _, size := range q.layout.bob.sizes {
-			q.out.Count(size)
-		}
-	}
-	if q.config.RevealNames {
-		for _, name := range q.names {
-			q.out.Text(name)
-		}
-	}
-	return q.out.Flush()
+	return q.layout.protocol.writeDirectory(q)
 }

@@ -136,7 +136,7 @@ func TestSheWorksOnAfterAFailure(t *testing.T) {
 	key, points := sealed.NewKey(), 0
 	in := wire.NewReader(bytes.NewReader(message(wire.Accept, accept{}, bytes.Repeat([]byte{0xff}, 3*38))))
 	rt.Must(wire.ReadMap[accept](in, wire.Accept))
-	r := &receiving{Alice: &Alice{}, in: in, spoiled: sealed.ErrSpoiled}
+	r := &receiving{alice: &Alice{}, in: in, spoiled: sealed.ErrSpoiled}
 	rt.Must(0, unseal(t.Context(), r, key,
 		opening[bool]{size: 3 * 38, stride: 38, open: func(locks []byte) ([]bool, error) {
 			opened, err := key.Open(locks, sealed.LockShape{Tags: 1, TagSize: 6})
@@ -170,7 +170,7 @@ func TestImpossibleSealedAnswersGiveNoRow(t *testing.T) {
 		}
 	}
 	alice := rt.Must(NewAlice(vectors.hers, vectors.query))
-	r := &receiving{Alice: alice, layout: layout{parameters: alice.hello.Query}, emit: rt.Collect(new([]similarity.Row))}
+	r := &receiving{alice: alice, layout: layout{parameters: alice.hello.Query}, emit: rt.Collect(new([]similarity.Row))}
 	if err := r.emitCounters(0, 0, []int{2*7 + 3}); !errors.Is(err, sealed.ErrSpoiled) {
 		t.Errorf("more differ than are valid: %v", err)
 	}

@@ -3,7 +3,9 @@ package protocol
 import (
 	"cmp"
 	"errors"
+	"math"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/sealed"
 )
@@ -25,7 +27,8 @@ type Config struct {
 	// MinItems is the fewest items, values or positions in each of her records.
 	MinItems int
 	// MaxItems is the most in all her records together, or in a sealed query the
-	// most ciphertexts. It bounds his memory.
+	// most ciphertexts. It bounds his memory. math.MinInt64 stands for the limit of
+	// psica-bob: ten million or, in a join, twice his own keys if that is more.
 	MaxItems int64
 	// MaxWork is the most group operations that one query may cost him.
 	MaxWork int64
@@ -49,14 +52,16 @@ type Config struct {
 	Edition Edition
 }
 
+const usualLimit, usualMaxItems = math.MinInt64, 10_000_000
+
 // Validate reports settings that contradict each other, whatever the records.
 func (c Config) Validate() error {
-	_, err := c.settle()
+	_, err := c.complete()
 	return err
 }
 
-// settle fills in what the zero values of c stand for, and returns its kind of answer.
-func (c *Config) settle() (kind, error) {
+// complete fills in what the zero values of c stand for, and returns its kind of answer.
+func (c *Config) complete() (kind, error) {
 	k, err := c.kind()
 	switch {
 	case err != nil:
@@ -66,14 +71,14 @@ func (c *Config) settle() (kind, error) {
 	case c.Pad > 0 && c.RevealSize:
 		return nil, conflict(c.padSetting(), c.sizeSetting())
 	}
-	return k, cmp.Or(k.settle(c), c.Shard.validate())
+	return k, cmp.Or(k.complete(c), c.Shard.validate())
 }
 
 var errPadding = errors.New("padding is for sets, and by a number from 1 to 2^30")
 
-// settle checks his settings against his records, and finds his answer.
-func (b *Bob) settle() error {
-	k, err := b.config.settle()
+// chooseAnswer checks his settings against his records, and finds his answer.
+func (b *Bob) chooseAnswer() error {
+	k, err := b.config.complete()
 	if err != nil {
 		return err
 	}
@@ -86,19 +91,20 @@ func (b *Bob) settle() error {
 		}
 	}
 	b.answer, err = k.offer(b)
+	if b.config.MaxItems == usualLimit {
+		b.config.MaxItems = usualMaxItems
+	}
 	return err
 }
 
-// nameIf returns the name of a setting, if it is given. A command puts its flag in
-// the place of such a name.
-func nameIf(given bool, name string) string {
+func wordsIf(given bool, words string) string {
 	if given {
-		return name
+		return words
 	}
 	return ""
 }
 
-func (c *Config) padSetting() string  { return nameIf(c.Pad > 0, "protocol.Config.Pad") }
-func (c *Config) sizeSetting() string { return nameIf(c.RevealSize, "protocol.Config.RevealSize") }
+func (c *Config) padSetting() string  { return setting.Pad.If(c.Pad > 0) }
+func (c *Config) sizeSetting() string { return setting.RevealSize.If(c.RevealSize) }
 
 func (c *Config) sealedOnly() bool { return c.Answers&^Sealed == 0 }

@@ -2,12 +2,10 @@ package protocol
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"time"
 
-	"github.com/espresso-psi/espresso/internal/base/spool"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -21,9 +19,17 @@ import (
 // until Accepted has returned, or for five seconds. If Accepted fails by then, he does not
 // charge her. With a nil spool she asks for his terms alone, which is free.
 func (a *Alice) Fetch(ctx context.Context, r io.Reader, w, spool io.Writer) error {
-	a.fetching = &fetching{spool: spool, accepted: make(chan struct{})}
+	if again, ok := a.asker.(repeater); ok && a.Parts != nil {
+		a = again.repeat(a)
+	}
+	a.fetching = newFetching(spool)
 	return a.exchange(ctx, r, w, func(similarity.Row) error { return nil })
 }
+
+// A repeater is an asker who can ask again with fresh keys, and spare the work on her records.
+type repeater interface{ repeat(a *Alice) *Alice }
+
+func newFetching(spool io.Writer) *fetching { return &fetching{spool, make(chan struct{})} }
 
 // fetching is what Fetch adds to a query.
 type fetching struct {
@@ -68,70 +74,18 @@ func (r *receiving) keep(ctx context.Context) error {
 	if err := r.tellTerms(); err != nil {
 		return err
 	}
-	close(r.fetching.accepted)
-	if r.fetching.spool == nil {
+	close(r.alice.fetching.accepted)
+	if r.alice.fetching.spool == nil {
 		return r.in.End()
 	}
-	r.spooled = wire.NewWriter(localWriter{r.fetching.spool})
-	if err := wire.WriteMap(r.spooled, wire.Fetched, fetchedHeader{fetchedVersion, r.hello, r.Rule(), r.terms}); err != nil {
+	r.spooled = wire.NewWriter(localWriter{r.alice.fetching.spool})
+	if err := wire.WriteMap(r.spooled, wire.Fetched, fetchedHeader{fetchedVersion, r.alice.hello, r.alice.Rule(), r.terms}); err != nil {
 		return err
 	}
-	copyData := r.copyPairs
-	if r.layout.isJoin() {
-		copyData = r.copyJoin
-	}
-	if err := copyData(ctx); err != nil {
+	if err := r.layout.protocol.keep(ctx, r); err != nil {
 		return err
 	}
 	return r.spooled.End()
-}
-
-// copyJoin keeps no keys: her records are those that Open is given.
-func (r *receiving) copyJoin(ctx context.Context) error {
-	if r.hello.Elements > 0 {
-		for _, own := range r.own {
-			r.spooled.Count(own.size)
-		}
-	}
-	if err := r.asker.receive(ctx, r); err != nil {
-		return err
-	}
-	return r.in.End()
-}
-
-func (r *receiving) copyPairs(ctx context.Context) error {
-	r.writeOwn(r.spooled)
-	r.in.Tee(r.spooled)
-	if err := r.readDirectory(); err != nil {
-		return err
-	}
-	if r.layout.K > 0 { // her second round follows from his first
-		return r.readRows(ctx)
-	}
-	r.total = r.protocol.cost(r.layout).bytes
-	return r.in.Drain(func(n int) error {
-		if r.advance(n); r.done > 2*r.total+1<<20 {
-			return errors.New("it holds more data than it declares")
-		}
-		return nil
-	})
-}
-
-// throughSpool gives the rows of a join whose response fetch writes to a spool.
-func (a *Alice) throughSpool(ctx context.Context, emit func(similarity.Row) error, fetch func(spool io.Writer) error) error {
-	file, err := spool.New()
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	if err := fetch(file); err != nil {
-		return err
-	}
-	f, err := ReadFetched(file.From(0))
-	if err != nil {
-		return err
-	}
-	return openJoin(ctx, a.asker.(*joinAsker).records, a.query, []*Fetched{f}, a.Progress, emit)
 }
 
 // A Fetched is a response that [Alice.Fetch] has kept.
@@ -145,6 +99,7 @@ type Fetched struct {
 	Places []int
 
 	header fetchedHeader
+	asked  layout
 	data   *io.SectionReader
 }
 
@@ -168,16 +123,10 @@ func (f *Fetched) start() (in *wire.Reader, err error) {
 	if err := checkStored(h.Version, fetchedVersion, h.Request.Records); err != nil {
 		return nil, err
 	}
-	p, err := h.Request.Query.protocol()
-	if err != nil {
+	if f.asked, err = layoutOf(h.Request); err != nil {
 		return nil, err
 	}
-	f.Terms = h.Terms.public(p)
-	if p.id == Join {
-		x, err := joinExtentOf(h.Request)
-		f.Parts = x.parts
-		return in, err
-	}
+	f.Terms, f.Parts = h.Terms.public(f.asked.protocol), f.asked.parts
 	return in, nil
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 // hammingSteps compares each of Alice's vectors with all of Bob's, by package hamming.
-type hammingSteps struct{}
+type hammingSteps struct{ pairwise }
 
 func (s parameters) vectors() hamming.Shape {
 	return hamming.Shape{Form: s.Form, Rotations: s.Rotations}

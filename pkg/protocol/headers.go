@@ -1,9 +1,17 @@
 package protocol
 
+import "crypto/rand"
+
 // version is that of the wire protocol, and of the prepared file.
 const version = 1
 
 const idSize = 16
+
+func newID() []byte {
+	id := make([]byte, idSize)
+	rand.Read(id)
+	return id
+}
 
 // hello opens a request.
 type hello struct {

@@ -49,9 +49,9 @@ func (b *Bob) Inspect(r io.Reader) (Inspection, error) {
 			"no honest Alice writes such a file: do not answer it")
 	}
 	in := Inspection{
-		Summary: q.summary, Form: q.layout.Form, Sizes: q.layout.alice.sizes, Sealed: q.protocol.id&Sealed != 0, Refusal: refusal,
+		Summary: q.summary, Form: q.layout.Form, Sizes: q.layout.alice.sizes, Sealed: q.layout.protocol.id&Sealed != 0,
+		Refusal: refusal, Parts: len(q.hello.Parts),
 	}
-	in.Parts = len(q.hello.Parts)
 	if err == nil && !refused {
 		in.Caution = q.layout.answer.caution(q.layout)
 	}

@@ -10,7 +10,7 @@ import (
 
 // itemsSteps is PSI-CA on sets without the shuffle, so Alice sees which of her
 // items match. Bob answers it only if he has consented.
-type itemsSteps struct{}
+type itemsSteps struct{ pairwise }
 
 func (itemsSteps) suits(s parameters) (bool, error) { return s.whole(record.KindSet), nil }
 

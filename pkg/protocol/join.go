@@ -2,156 +2,30 @@ package protocol
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"math"
 
-	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
-	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
 	"github.com/espresso-psi/espresso/internal/crypto/oprf"
-	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// joinSteps finds the pairs of sets that share a key, by package join. Step 4, in
-// which Alice opens what she has kept, is in open_join.go.
-type joinSteps struct{}
+// joinSteps finds the pairs of sets that share a key, by package join with the PRF of RFC 9497.
+type joinSteps struct{ joined }
 
 const joinName = "join"
 
-func (s parameters) isJoin() bool { return s.Protocol == joinName }
-
-func (joinSteps) suits(s parameters) (bool, error) { return s.whole(record.KindSet), nil }
-
-// A joinExtent is that of a join's data.
-type joinExtent struct {
-	parts []int // counting from 0
-	hers  int   // her elements in each
-	joinTerms
-}
-
-// joinExtentOf returns the extent that a request declares, or why it makes no sense.
-func joinExtentOf(h hello) (joinExtent, error) {
-	positions := joinkey.Positions(h.Query.Form.Recipe)
-	if positions == 0 {
-		if len(h.Parts) > 0 || h.Elements < h.Records || h.Elements > math.MaxInt32 {
-			return joinExtent{}, errors.New("a join of plain sets has no parts to name, and from one item a record to 2^31 in all")
-		}
-		return joinExtent{parts: []int{0}, hers: h.Elements}, nil
-	}
-	x, named := joinExtent{hers: h.Records}, make([]bool, positions)
-	for _, position := range h.Parts {
-		if position < 1 || position > positions || named[position-1] {
-			return x, fmt.Errorf("the part %d is named twice, or is not from 1 to %d", position, positions)
-		}
-		named[position-1] = true
-		x.parts = append(x.parts, position-1)
-	}
-	if len(x.parts) == 0 {
-		return x, errors.New("the join names no part")
-	}
-	return x, nil
-}
-
-func (x joinExtent) elements() int64 { return int64(len(x.parts)) * int64(x.hers) }
-func (x joinExtent) tagSize() int    { return join.TagSize(len(x.parts), x.hers, x.Entries) }
-func (x joinExtent) cardSize() int   { return join.CardSize(x.LongestName) }
-func (x joinExtent) entryBytes() int { return x.Entries * join.EntrySize(x.tagSize()) }
-
-// charge returns the number of records that a query counts as. Each element of a join
-// is one guess, and a key record is as many as it has positions.
-func (p layout) charge() int {
-	positions := int64(joinkey.Positions(p.Form.Recipe))
-	if !p.isJoin() || positions == 0 {
-		return p.alice.records
-	}
-	return int((p.join.elements() + positions - 1) / positions)
-}
-
 func (joinSteps) cost(p layout) cost {
-	x, parts := p.join, float64(len(p.join.parts))
-	return cost{
-		held:     x.elements(),
-		work:     parts * (float64(x.hers) + float64(x.Entries) + 2*callWork),
-		bytes:    float64(p.bob.records)*float64(x.cardSize()) + parts*(float64(x.hers)*elementSize+float64(x.entryBytes())),
-		cheating: fmt.Sprintf("the same for any %d keys that she guesses", x.elements()),
-	}
+	x := p.join()
+	return x.cost(float64(len(x.parts))*(float64(x.elements)+float64(x.Entries)+2*callWork), float64(x.allElements())*elementSize)
 }
 
 const elementSize = 32
 
-func (joinSteps) newAsker(s parameters) asker { return &joinAsker{recipe: s.Form.Recipe} }
+func (joinSteps) newAsker(s parameters) asker { return &joinAsker{newJoiner(s)} }
 
-type joinAsker struct {
-	recipe  string
-	records []record.Record
-	table   *joinkey.Table
-	blinds  *join.Blinds
-}
+type joinAsker struct{ joiner }
 
-func (a *joinAsker) add(r record.Record) error {
-	if a.blinds == nil {
-		a.blinds = join.NewBlinds()
-	}
-	a.records = append(a.records, r)
-	return nil
-}
-
-func (a *joinAsker) store(out *wire.Writer, i int) {
-	if i == 0 {
-		writeSecret(out, *a.blinds)
-	}
-	writeSet(out, a.records[i].Set)
-}
-
-func (a *joinAsker) restore(in *wire.Reader) error {
-	if a.blinds == nil {
-		a.blinds = new(join.Blinds)
-		if _, err := in.Read(a.blinds[:]); err != nil {
-			return err
-		}
-	}
-	set, err := readSet(in)
-	a.records = append(a.records, record.Record{Recipe: a.recipe, Set: set})
-	return err
-}
-
-// cutIntoParts readies a join, once it has all her records.
-func (a *Alice) cutIntoParts() (err error) {
-	j, isJoin := a.asker.(*joinAsker)
-	if !isJoin {
-		return nil
-	}
-	for i := range j.records {
-		j.records[i].Name = a.own[i].name
-	}
-	j.table, err = joinkey.NewTable(j.records)
-	return err
-}
-
-// joinExtent names her parts in the header, and returns the extent of her request.
-func (a *Alice) joinExtent() (joinExtent, error) {
-	j, isJoin := a.asker.(*joinAsker)
-	a.hello.Parts = nil
-	switch {
-	case !isJoin:
-		return joinExtent{}, nil
-	case j.table.Plain():
-		a.hello.Elements = int(a.lists.items())
-	case a.Parts == nil:
-		for part := range j.table.Parts() {
-			a.hello.Parts = append(a.hello.Parts, part+1)
-		}
-	default:
-		for _, part := range a.Parts {
-			a.hello.Parts = append(a.hello.Parts, part+1)
-		}
-	}
-	return joinExtentOf(a.hello)
-}
+func (a *joinAsker) blinds() *join.Blinds { return (*join.Blinds)(&a.secret) }
 
 // pieceSize is the number of elements in one job.
 const pieceSize = 512
@@ -159,10 +33,10 @@ const pieceSize = 512
 // Step 1: for each part Alice sends her elements, blinded, and then any padding.
 
 func (a *joinAsker) send(ctx context.Context, s *sending) error {
-	s.total = s.join.elements()
-	for _, part := range s.join.parts {
-		err := eachRange(s.join.hers, pieceSize, func(lo, hi int) error {
-			blind := func() ([]oprf.Blinded, error) { return a.blinds.Blind(a.table, part, lo, hi), nil }
+	s.total = s.extent.allElements()
+	for _, part := range s.extent.parts {
+		err := eachRange(s.extent.elements, pieceSize, func(lo, hi int) error {
+			blind := func() ([]oprf.Blinded, error) { return a.blinds().Blind(a.table, part, lo, hi), nil }
 			return s.batch.add(ctx, pointsJob(s.out, hi-lo, blind))
 		})
 		if err != nil {
@@ -176,10 +50,11 @@ func (a *joinAsker) send(ctx context.Context, s *sending) error {
 // her elements under a fresh key, and his entries.
 
 func (joinSteps) answer(ctx context.Context, q *answering) error {
-	answer := q.layout.answer.(links).collection.NewAnswer(len(q.records))
-	parts := make([]answeredPart, len(q.layout.join.parts))
-	for n, part := range q.layout.join.parts {
-		parts[n].Part = answer.Part(part)
+	answer := q.newJoinAnswer()
+	parts := make([]answeredPart, len(q.layout.parts))
+	for n, part := range q.layout.parts {
+		parts[n].key = oprf.NewKey()
+		parts[n].Part = answer.Part(part, parts[n].key.Evaluate)
 		if err := parts[n].receive(ctx, q); err != nil {
 			return err
 		}
@@ -187,14 +62,7 @@ func (joinSteps) answer(ctx context.Context, q *answering) error {
 	if err := q.batch.flush(ctx); err != nil {
 		return err
 	}
-	if err := q.endAndBegin(); err != nil {
-		return err
-	}
-	send := func(data []byte) error {
-		_, err := q.out.Write(data)
-		return err
-	}
-	if err := answer.Cards(q.layout.join.cardSize(), q.card, send); err != nil {
+	if err := q.endAndSendCards(answer); err != nil {
 		return err
 	}
 	return q.sendParts(ctx, parts)
@@ -203,12 +71,13 @@ func (joinSteps) answer(ctx context.Context, q *answering) error {
 // An answeredPart holds her elements of one part, evaluated, in the pieces in which they came.
 type answeredPart struct {
 	join.Part
+	key    oprf.Key
 	pieces [][]oprf.Evaluated
 }
 
 // receive evaluates them in place, while the rest are on their way.
 func (p *answeredPart) receive(ctx context.Context, q *answering) error {
-	return eachRange(q.layout.join.hers, pieceSize, func(lo, hi int) error {
+	return eachRange(q.layout.elements, pieceSize, func(lo, hi int) error {
 		blinded, err := readPoints[oprf.Blinded](q.in, hi-lo)
 		if err != nil {
 			return err
@@ -217,7 +86,7 @@ func (p *answeredPart) receive(ctx context.Context, q *answering) error {
 		p.pieces = append(p.pieces, evaluated)
 		return q.batch.add(ctx, job{
 			weight:  hi - lo,
-			compute: func() error { return p.BlindEvaluate(evaluated, blinded) },
+			compute: func() error { return p.key.BlindEvaluate(evaluated, blinded) },
 			deliver: func() error { return nil },
 		})
 	})
@@ -227,7 +96,7 @@ func (p *answeredPart) receive(ctx context.Context, q *answering) error {
 func (q *answering) sendParts(ctx context.Context, parts []answeredPart) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	x := q.layout.join
+	x := q.layout.join()
 	made := make(chan []byte)
 	go func() {
 		defer close(made)
@@ -267,18 +136,18 @@ func (q *answering) sendParts(ctx context.Context, parts []answeredPart) error {
 // Alice copies the response to her spool. She takes the blinds off her elements as they
 // pass, and looks nothing up.
 
-// A stretch is some of a response's data, and whose elements it holds, if any.
-type stretch struct {
+// A segment is some of a response's data, and whose elements it holds, if any.
+type segment struct {
 	data        []byte
 	evaluated   bool
 	part, first int
 	err         error
 }
 
-// stretches reads the data of a join's response.
-func (r *receiving) stretches(yield func(stretch) bool) {
+// segments reads the data of a join's response.
+func (r *receiving) segments(yield func(segment) bool) {
 	const longest = 2 << 20
-	read := func(s stretch, size int) bool {
+	read := func(s segment, size int) bool {
 		for at := 0; at < size; at += longest {
 			s.first = at / elementSize
 			s.data, s.err = safemsgpack.ReadN(r.in, min(size-at, longest))
@@ -288,24 +157,24 @@ func (r *receiving) stretches(yield func(stretch) bool) {
 		}
 		return true
 	}
-	x := r.layout.join
-	more := read(stretch{}, r.terms.Records*x.cardSize())
+	x := r.layout.join()
+	more := read(segment{}, r.terms.Records*x.cardSize())
 	for _, part := range x.parts {
-		more = more && read(stretch{evaluated: true, part: part}, x.hers*elementSize) && read(stretch{}, x.entryBytes())
+		more = more && read(segment{evaluated: true, part: part}, x.elements*elementSize) && read(segment{}, x.entryBytes())
 	}
 }
 
 func (a *joinAsker) receive(ctx context.Context, r *receiving) error {
 	r.total = joinSteps{}.cost(r.layout).bytes
-	unblind := func(s stretch) stretch {
+	unblind := func(s segment) segment {
 		if s.evaluated && s.err == nil {
 			var elements []oprf.Unblinded
-			elements, s.err = a.blinds.Unblind(ctx, s.part, s.first, pointsIn[oprf.Evaluated](s.data))
+			elements, s.err = a.blinds().Unblind(ctx, s.part, s.first, pointsIn[oprf.Evaluated](s.data))
 			s.data = bytesOf(elements)
 		}
 		return s
 	}
-	for s := range parallel.Map(r.stretches, unblind) {
+	for s := range parallel.Map(r.segments, unblind) {
 		if s.err != nil {
 			return s.err
 		}
@@ -317,11 +186,14 @@ func (a *joinAsker) receive(ctx context.Context, r *receiving) error {
 	return nil
 }
 
-// explainUnknown names the fix, if a Bob of an earlier release has refused a join.
-func explainUnknown(err error) error {
-	refusal, refused := errors.AsType[*Refusal](err)
-	if refused && refusal.Code == Unsupported {
-		return fault.WithHint(err, "a join needs release 1.2 or later on both sides: ask Bob to upgrade")
+// Step 4, in which she opens what she has kept, is in joined_open.go.
+
+func (joinSteps) keptSize(elements int) int { return elements * elementSize }
+
+func (joinSteps) finalize(kept []byte) join.Finalize {
+	unblinded := pointsIn[oprf.Unblinded](kept)
+	return func(y []byte, i int, input []byte) []byte {
+		value := oprf.Finalize(input, &unblinded[i])
+		return append(y, value[:]...)
 	}
-	return err
 }

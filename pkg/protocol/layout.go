@@ -8,12 +8,36 @@ import (
 // Bob has accepted, and both parties work from it alike.
 type layout struct {
 	parameters
+	protocol protocol
+	extent
 	alice, bob side
 
 	answer answer
-	join   joinExtent // the zero value but in a join
 	// stored is about the number of items in Bob's records. Only he knows it.
 	stored int64
+}
+
+// An extent is what a request's header declares.
+type extent struct {
+	charge int // the number of records that it counts as
+	// Her data starts with the size of each record if it is listed. It may instead have
+	// parts, counting from 0, of so many elements each.
+	listed   bool
+	parts    []int
+	elements int
+	// upgrade is her hint if Bob does not know the protocol, where it is not his own.
+	upgrade string
+}
+
+func (x extent) allElements() int64 { return int64(len(x.parts)) * int64(x.elements) }
+
+// layoutOf returns as much of a layout as a request's header gives.
+func layoutOf(h hello) (p layout, err error) {
+	p = layout{parameters: h.Query, alice: side{records: h.Records, fixed: h.Query.fixedLength()}}
+	if p.protocol, err = h.Query.lookUp(); err == nil {
+		p.extent, err = p.protocol.extent(h)
+	}
+	return p, err
 }
 
 // A side is the extent of one party's lists.
@@ -41,14 +65,11 @@ func (s side) items() (n int64) {
 	return n
 }
 
-// listsSizes reports whether a request's data starts with the size of each record.
-func (s parameters) listsSizes() bool { return s.Form.Kind == record.KindSet && !s.isJoin() }
-
 // declared returns the extent of Alice's records as she states it: for sets their
 // sizes, even where the last round is on sketches of them.
 func (p layout) declared() side {
-	if p.isJoin() { // of which she states only the total
-		return side{records: 1, sizes: []int{int(p.join.elements())}}
+	if total := p.allElements(); total > 0 {
+		return side{records: 1, sizes: []int{int(total)}}
 	}
 	if p.Form.Kind == record.KindSet {
 		return side{records: p.alice.records, sizes: p.alice.sizes}

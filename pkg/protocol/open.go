@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -41,13 +40,19 @@ func Open(
 	if !slices.ContainsFunc(answers, agreesWithAll) {
 		return errors.New("the responses cannot be shown to come from one version of Bob's collection")
 	}
-	if !q.Join {
-		return openPairs(ctx, records, answers, progress, emit)
+	if progress == nil {
+		progress = func(int64, int64) {}
 	}
-	if err := checkParts(records, answers); err != nil {
-		return err
-	}
-	return openJoin(ctx, records, q, answers, progress, emit)
+	return answers[0].asked.protocol.open(ctx, kept{records, q, answers, progress, emit})
+}
+
+// kept is all that Open is given.
+type kept struct {
+	records  []record.Record
+	query    Query
+	answers  []*Fetched
+	progress func(done, total int64)
+	emit     emitter
 }
 
 var errIncomplete = errors.New("the responses do not answer the whole query")
@@ -55,8 +60,10 @@ var errIncomplete = errors.New("the responses do not answer the whole query")
 // check reports why f is no answer to the query, on so many records.
 func (f *Fetched) check(records int, q Query) error {
 	asked := f.header.Request
-	items := asked.Query == asked.Query.by(Items)
-	if f.header.Rule != q.Rule || asked.Query.K != q.BlindSketch || asked.Query.isJoin() != q.Join || items != (q.Items && !q.Join) {
+	var was Query
+	f.asked.protocol.restoreQuery(&was, f.asked.protocol.id)
+	wanted, _ := q.family().chosen(q, asked.Query)
+	if f.header.Rule != q.Rule || asked.Query.K != q.BlindSketch || was.family() != q.family() || was.Items != (wanted == Items) {
 		return ErrWrongResponse
 	}
 	if f.Places != nil && len(f.Places) != asked.Records {
@@ -68,124 +75,4 @@ func (f *Fetched) check(records int, q Query) error {
 		}
 	}
 	return nil
-}
-
-// openPairs gives each record's rows from the first response that has them.
-func openPairs(
-	ctx context.Context, records []record.Record, answers []*Fetched,
-	progress func(done, total int64), emit func(similarity.Row) error,
-) error {
-	sources := make([]*rowSource, len(records))
-	for _, f := range answers {
-		s := &rowSource{Fetched: f, sources: sources, early: map[int][]similarity.Row{}}
-		defer s.close()
-		for i := range f.header.Request.Records {
-			if place := f.place(i); place >= 0 && sources[place] == nil {
-				sources[place] = s
-				s.left++
-			}
-		}
-	}
-	for _, s := range sources {
-		if s == nil {
-			return errIncomplete
-		}
-	}
-	for place, s := range sources {
-		err := s.rowsOf(ctx, place, func(row similarity.Row) error {
-			row.A, row.IndexA = records[place].Name, place
-			return emit(row)
-		})
-		if err != nil {
-			return err
-		}
-		if progress != nil {
-			progress(int64(place+1), int64(len(records)))
-		}
-	}
-	return nil
-}
-
-// A rowSource reads one response, only as far as it is asked to. Its records may be asked
-// for in another order than they were sent in.
-type rowSource struct {
-	*Fetched
-	sources []*rowSource // of every record
-	left    int          // the records that it has yet to be asked for
-
-	next  func() (similarity.Row, error, bool)
-	stop  func()
-	at    int                      // which of its own records the last row read was of
-	early map[int][]similarity.Row // rows that came before their record's turn, by place
-	order map[int]int              // its own number for each place
-}
-
-func (s *rowSource) close() {
-	if s.stop != nil {
-		s.stop()
-	}
-}
-
-func (s *rowSource) rowsOf(ctx context.Context, place int, emit func(similarity.Row) error) error {
-	if s.next == nil {
-		s.next, s.stop = iter.Pull2(s.rows(ctx))
-		s.order = map[int]int{}
-		for i := range s.header.Request.Records {
-			s.order[s.place(i)] = i
-		}
-	}
-	for _, row := range s.early[place] {
-		if err := emit(row); err != nil {
-			return err
-		}
-	}
-	delete(s.early, place)
-	s.left--
-	// After its last record it is read to its end, which may hold an error.
-	for s.at <= s.order[place] || s.left == 0 {
-		row, err, more := s.next()
-		if !more || err != nil {
-			return err
-		}
-		s.at = row.IndexA
-		to := s.place(row.IndexA)
-		switch {
-		case to == place:
-			if err := emit(row); err != nil {
-				return err
-			}
-		case to > place && s.sources[to] == s:
-			s.early[to] = append(s.early[to], row)
-		}
-	}
-	return nil
-}
-
-// rows yields those of a response by pairs, and then any error.
-func (f *Fetched) rows(ctx context.Context) iter.Seq2[similarity.Row, error] {
-	return func(yield func(similarity.Row, error) bool) {
-		stopped := false
-		err := f.replay(ctx, func(row similarity.Row) error {
-			if stopped = stopped || !yield(row, nil); stopped {
-				return context.Canceled
-			}
-			return nil
-		})
-		if err != nil && !stopped {
-			yield(similarity.Row{}, err)
-		}
-	}
-}
-
-func (f *Fetched) replay(ctx context.Context, emit func(similarity.Row) error) error {
-	in, err := f.start()
-	if err != nil {
-		return err
-	}
-	a, err := restoreAlice(in, f.header.Request, Query{Rule: f.header.Rule})
-	if err != nil {
-		return err
-	}
-	r := &receiving{Alice: a, in: in, emit: emit, terms: f.header.Terms}
-	return responseError(ctx, r.read(ctx))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -51,8 +52,8 @@ func (s parameters) whole(kind record.Kind) bool {
 
 var errBottom = errors.New("a bottom sketch can be scored only in the clear, by jaccard")
 
-// protocol returns the protocol that s names, or why it cannot run.
-func (s parameters) protocol() (protocol, error) {
+// lookUp returns the protocol that s names, or why it cannot run.
+func (s parameters) lookUp() (protocol, error) {
 	if err := s.rule().Validate(); err != nil {
 		return protocol{}, err
 	}
@@ -60,18 +61,22 @@ func (s parameters) protocol() (protocol, error) {
 		return protocol{}, errBottom
 	}
 	if p, known := named(s.Protocol); known {
-		if suits, err := p.suits(s); suits {
-			return p, err
+		suits, err := p.suits(s)
+		if err != nil {
+			return protocol{}, err
+		}
+		if suits {
+			return p, nil
 		}
 	}
 	return protocol{}, fmt.Errorf("the protocol %q does not go with a %s and these parameters", s.Protocol, s.Form)
 }
 
-// check is protocol, for a query on the records.
+// check is lookUp, for a query on the records.
 func (s parameters) check(records []record.Record) (protocol, error) {
-	p, err := s.protocol()
+	p, err := s.lookUp()
 	if errors.Is(err, errBottom) {
-		err = fault.WithHint(err, "sketch with minhash.Params.Scheme fast, or with the default scheme")
+		err = fault.WithHint(err, "sketch with "+setting.Scheme.String()+" fast, or with the default scheme")
 	}
 	if err != nil {
 		return p, fmt.Errorf("%s: %w", records[0].Name, err)

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 	"strings"
 
 	"github.com/espresso-psi/espresso/internal/base/recipe"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -54,30 +54,30 @@ func (q *answering) checkKindOfAnswer() (err error) {
 }
 
 func (q *answering) checkProtocol() error {
-	_, unsealable := q.hello.Query.by(Sealed & q.config.Answers).protocol()
-	id := q.protocol.id
+	_, unsealable := q.hello.Query.by(Sealed & q.config.Answers).lookUp()
+	id := q.layout.protocol.id
 	switch {
 	case id&q.config.Answers != 0:
 		return nil
 	case id&Unsealed != 0 && q.config.sealedOnly() && unsealable == nil:
-		return refusef(SealedOnly, "ask again with protocol.Query.Sealed, which needs release 1.1 or later",
+		return refusef(SealedOnly, "ask again with "+setting.AskSealed.String()+", which needs release 1.1 or later",
 			"Bob answers only sealed queries")
 	case id&Sealed == 0 && q.config.sealedOnly():
-		return refusef(SealedOnly, "ask with protocol.Query.Sealed, and without similarity.Rule.Sample, "+
-			"protocol.Query.BlindSketch or protocol.Query.Items",
+		return refusef(SealedOnly, fmt.Sprintf("ask with %v, and without %v, %v or %v",
+			setting.AskSealed, setting.Sample, setting.BlindSketch, setting.AskItems),
 			"Bob answers only sealed queries, and this one cannot be sealed")
 	case id == Items:
-		return refusef(Policy, "leave out protocol.Query.Items, or ask Bob to consent with protocol.Items",
+		return refusef(Policy, "leave out "+setting.AskItems.String()+", or ask Bob to consent with "+setting.ServeItems.String(),
 			"Bob does not reveal which items are shared")
 	}
-	return refusef(Policy, "", "Bob does not answer the protocol %q", q.protocol.name)
+	return refusef(Policy, "", "Bob does not answer the protocol %q", q.layout.protocol.name)
 }
 
 func (q *answering) checkRecords() error {
 	n, c := q.hello.Records, q.config
 	switch {
 	case c.MaxRecords > 0 && q.summary.Charge > c.MaxRecords:
-		return refusef(Policy, inBatches(c.MaxRecords)+", or ask Bob to raise protocol.Config.MaxRecords",
+		return refusef(Policy, inBatches(c.MaxRecords)+", or ask Bob to raise "+setting.MaxRecords.String(),
 			"the query has %d records, and Bob takes at most %d", q.summary.Charge, c.MaxRecords)
 	case n > math.MaxInt32:
 		return refusef(Policy, inBatches(1<<20), "the query has %d records, and no Bob takes so many", n)
@@ -95,15 +95,15 @@ func (q *answering) checkLeastItems() error {
 }
 
 func inBatches(records int) string {
-	return fmt.Sprintf("send fewer records at a time, in batches of %d", records)
+	return fmt.Sprintf("send fewer records at a time, %v %d", setting.InBatches, records)
 }
 
 func (q *answering) tooManyItems(n int64, fit int) error {
 	counted := "has"
-	if q.protocol.id&Sealed != 0 {
+	if q.layout.protocol.id&Sealed != 0 {
 		counted = "is sealed, and so counts as"
 	}
-	return refusef(Policy, q.smaller(fit, "minhash", "protocol.Config.MaxItems"),
+	return refusef(Policy, q.smaller(fit, "minhash", setting.MaxItems.String()),
 		"the query %s at least %d items, and Bob takes at most %d", counted, n, q.config.MaxItems)
 }
 
@@ -116,12 +116,12 @@ func (q *answering) smaller(fit int, sketcher, limit string) string {
 	if fit > 0 && fit < q.summary.Charge {
 		ways = append(ways, inBatches(fit))
 	}
-	exact := q.protocol.id&(PSICA|SealedSets) != 0 && p.Form.Kind == record.KindSet
+	exact := q.layout.protocol.id&(PSICA|SealedSets) != 0 && p.Form.Kind == record.KindSet
 	if exact && c.Noise == 0 && c.Pad == 0 && q.prepared == nil {
 		ways = append(ways, "sketch the sets with "+sketcher)
 	}
 	if p.alice.records >= collection && (exact || p.Form.Scheme != "") {
-		ways = append(ways, "agree with Bob on protocol.Query.Join, which suits whole collections")
+		ways = append(ways, "agree with Bob on "+setting.AskJoin.String()+", which suits whole collections")
 	}
 	if len(ways) == 0 {
 		return "ask Bob to raise " + limit
@@ -133,23 +133,14 @@ func (q *answering) smaller(fit int, sketcher, limit string) string {
 // cost, or nearly sure where she states only their total. It is a power of two, since
 // a cost can depend on sizes that he hides.
 func (q *answering) fit(limit int64, part func(cost) float64) int {
-	one := q.layout
-	var most float64
-	if one.isJoin() {
-		most = float64(limit) / part(q.costOf(one)) * float64(q.summary.Charge)
-	} else {
-		one.alice.records = 1
-		if len(one.alice.sizes) > 0 {
-			one.alice.sizes = []int{slices.Max(one.alice.sizes)}
-		}
-		most = float64(limit) / part(q.costOf(one))
-	}
+	unit := q.layout.protocol.unit(q.layout)
+	most := float64(limit) / part(q.costOf(unit)) * float64(unit.charge)
 	return 1 << bits.Len(uint(min(most, math.MaxInt32))) >> 1
 }
 
 // costOf adds to a protocol's cost that of bringing his records to its form.
 func (q *answering) costOf(p layout) cost {
-	c := q.protocol.cost(p)
+	c := q.layout.protocol.cost(p)
 	if p.Form != q.form { // a sample of a sketch is short, but he has to derive the whole of it
 		c.held, c.earlier = max(c.held, int64(p.Form.Length)), c.earlier+q.sketchingWork(p)
 	}
@@ -172,15 +163,15 @@ func (q *answering) checkLayout() error {
 	case shortest == 0:
 		return refusef(Invalid, "", "the request declares an empty set")
 	case shortest < c.MinItems:
-		return refusef(Policy, "ask with a larger record, or ask Bob to lower protocol.Config.MinItems",
+		return refusef(Policy, "ask with a larger record, or ask Bob to lower "+setting.MinItems.String(),
 			"a record of the query has %d items, and Bob takes no fewer than %d", shortest, c.MinItems)
 	case c.MaxItems > 0 && o.held > c.MaxItems:
 		return q.tooManyItems(o.held, q.fit(c.MaxItems, cost.items))
 	case c.MaxWork > 0 && o.allWork() > float64(c.MaxWork):
-		return refusef(Policy, q.smaller(q.fit(c.MaxWork, cost.allWork), "minhash.Params.Bits 4", "protocol.Config.MaxWork"),
+		return refusef(Policy, q.smaller(q.fit(c.MaxWork, cost.allWork), setting.Bits.String()+" 4", setting.MaxWork.String()),
 			"the query is more work than Bob's limit of %d group operations", c.MaxWork)
 	case p.Form != q.form && derivedBytes(p) > max(256<<20, 32*p.stored):
-		return refusef(Policy, "use a smaller k"+nameIf(p.Form.Bits() == 0, ", or minhash.Params.Bits 4"),
+		return refusef(Policy, "use a smaller k"+wordsIf(p.Form.Bits() == 0, ", or "+setting.Bits.String()+" 4"),
 			"sketching Bob's collection with k=%d would take too much of his memory", p.Form.Length)
 	}
 	q.summary.Bytes, q.summary.Tells = o.bytes, p.answer.tells(p)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/psica"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -35,7 +36,7 @@ type preparable interface{ listing(s parameters) listing }
 
 // listingOf returns the lists of a query, or why it cannot be prepared.
 func listingOf(s parameters) (listing, error) {
-	p, err := s.protocol()
+	p, err := s.lookUp()
 	if err != nil {
 		return nil, err
 	}
@@ -59,13 +60,13 @@ func (p *prepared) refusal(mend string) error {
 	if s.Sample == 0 {
 		return refusef(Mismatch, mend, "%s a plain query on a %s", serves, s.Form)
 	}
-	settings := fmt.Sprintf("similarity.Rule.Sample %d similarity.Rule.Seed %d similarity.Rule.Rotations %d", s.Sample, s.Seed, s.Rotations)
+	settings := fmt.Sprintf("%v %d %v %d %v %d", setting.Sample, s.Sample, setting.Seed, s.Seed, setting.Rotations, s.Rotations)
 	return refusef(Mismatch, mend+" "+settings, "%s a %s with %s", serves, s.Form, settings)
 }
 
 // checkPreparable reports why a Bob with this configuration can use no prepared file.
 func (c Config) checkPreparable() error {
-	if _, err := c.settle(); err != nil {
+	if _, err := c.complete(); err != nil {
 		return err
 	}
 	if c.Answers&(PSICA|Sample) != PSICA|Sample || c.Answers&Items != 0 {
@@ -97,7 +98,7 @@ func (b *Bob) WritePrepared(ctx context.Context, w io.Writer, rule similarity.Ru
 		return errors.New("the input is already a prepared file")
 	case s.whole(record.KindVector):
 		return fault.WithHint(errors.New("an exact comparison of vectors has nothing to prepare"),
-			"set similarity.Rule.Sample, or serve the records as they are")
+			setting.AddSample.String()+", or serve the records as they are")
 	case b.config.Pad > 0 && s.fixedLength() > 0:
 		return errors.New("padding is for exact queries on sets")
 	}
@@ -165,7 +166,7 @@ func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	switch {
 	case c.Pad != 0 && c.Pad != h.Pad:
 		return nil, fault.WithHint(errors.New("the file was prepared with other padding"),
-			"set protocol.Config.Pad when the file is prepared")
+			"set "+setting.Pad.String()+" when the file is prepared")
 	case stored != Shard{} && keep != Shard{} && keep != stored:
 		return nil, fmt.Errorf("the file holds shard %d/%d", h.Shard, h.Shards)
 	case stored != Shard{}:
@@ -180,7 +181,7 @@ func ReadPrepared(r io.Reader, c Config) (*Bob, error) {
 	if err := c.checkPreparable(); err != nil {
 		return nil, err
 	}
-	if err := b.settle(); err != nil {
+	if err := b.chooseAnswer(); err != nil {
 		return nil, err
 	}
 	err = b.readPreparedRecords(in, h.Records, keep)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // Protocols is a set of protocols.
@@ -43,25 +44,28 @@ const (
 type protocol struct {
 	name string // as a request has it
 	id   Protocols
+	// stateVersion is the first of the state file that has it, which is the one written.
+	stateVersion int
 	steps
 }
 
 // table is the one place where a name meets its steps. A name that is not here is
 // refused, and so is a query that none of these suits.
 var table = []protocol{
-	{"psica", PSICA, psicaSteps{}},
-	{"sample", Sample, sampleSteps{}},
-	{"hamming", Hamming, hammingSteps{}},
-	{"blind", Blind, blindSteps{}},
-	{"items", Items, itemsSteps{}},
-	{"sealed-set", SealedSets, sealedSetSteps{}},
-	{"sealed-sketch", SealedSketches, sealedSketchSteps{}},
-	{"sealed-vector", SealedVectors, sealedVectorSteps{}},
-	{joinName, Join, joinSteps{}},
+	{"psica", PSICA, 1, psicaSteps{}},
+	{"sample", Sample, 1, sampleSteps{}},
+	{"hamming", Hamming, 1, hammingSteps{}},
+	{"blind", Blind, 1, blindSteps{}},
+	{"items", Items, 2, itemsSteps{}},
+	{"sealed-set", SealedSets, 2, sealedSetSteps{}},
+	{"sealed-sketch", SealedSketches, 2, sealedSketchSteps{}},
+	{"sealed-vector", SealedVectors, 2, sealedVectorSteps{}},
+	{joinName, Join, 3, joinSteps{}},
 }
 
 // steps is what a protocol does between the header of a message and its end.
 type steps interface {
+	family
 	// suits reports whether the protocol is for queries of this form and with these
 	// parameters, and if so any reason why it cannot run this one.
 	suits(s parameters) (bool, error)
@@ -70,6 +74,28 @@ type steps interface {
 	// answer is Bob's half. It must call q.begin before it writes any data.
 	answer(ctx context.Context, q *answering) error
 }
+
+// A family is the protocols whose queries are declared, charged, kept and opened alike.
+// The steps of each embed [pairwise] or [joined].
+type family interface {
+	// chosen returns the protocols that q asks for, and restoreQuery makes q ask for one.
+	chosen(q Query, s parameters) (Protocols, error)
+	restoreQuery(q *Query, id Protocols)
+	// declare completes Alice's header, and extent is what either party makes of that.
+	declare(a *Alice) error
+	extent(h hello) (extent, error)
+	// unit returns a query like p whose cost for each record charged is no lower.
+	unit(p layout) layout
+	// writeDirectory sends what Bob says of all his records, ahead of the answer.
+	writeDirectory(q *answering) error
+	// deliver gives the rows of the response that talk reads. It may hang up first.
+	deliver(ctx context.Context, a *Alice, emit emitter, talk func() error, hangUp func()) error
+	// keep copies a response's data to her spool, and open gives the rows of those so kept.
+	keep(ctx context.Context, r *receiving) error
+	open(ctx context.Context, k kept) error
+}
+
+type emitter = func(similarity.Row) error
 
 // An asker is Alice's half of one query, with its keys.
 type asker interface {

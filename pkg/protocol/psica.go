@@ -12,7 +12,7 @@ import (
 )
 
 // psicaSteps runs one exchange of PSI-CA for each pair of sets or whole sketches.
-type psicaSteps struct{}
+type psicaSteps struct{ pairwise }
 
 func (psicaSteps) suits(s parameters) (bool, error) {
 	return s.whole(record.KindSet) || s.whole(record.KindSketch), nil
@@ -60,11 +60,11 @@ func (wholeLists) score(r *receiving, i, j int, matches []int) (similarity.Score
 	k := r.layout.fixedLength()
 	switch {
 	case k > 0:
-		return r.Rule().Sketches(matches[0], k, sizeA, sizeB), nil
+		return r.alice.Rule().Sketches(matches[0], k, sizeA, sizeB), nil
 	case matches[0] > sizeA:
 		return similarity.Score{}, errMatchesPadding
 	}
-	return r.Rule().Sets(matches[0], sizeA, sizeB), nil
+	return r.alice.Rule().Sets(matches[0], sizeA, sizeB), nil
 }
 
 var errMatchesPadding = errors.New("it matches her random padding")

@@ -13,7 +13,7 @@ import (
 )
 
 // sampleSteps runs PSI-CA on some positions of vectors, at each turn of Bob's.
-type sampleSteps struct{}
+type sampleSteps struct{ pairwise }
 
 func (sampleSteps) suits(s parameters) (bool, error) { return s.Sample != 0 && s.K == 0, nil }
 
@@ -94,5 +94,5 @@ func (l sampleLists) score(r *receiving, i, j int, matches []int) (similarity.Sc
 		tallies = append(tallies, similarity.Tally{Valid: valid, Differ: valid - turn[agreeRun]})
 	}
 	sizeA, sizeB := r.sizes(i, j)
-	return r.Rule().Vectors(tallies, sizeA, sizeB), nil
+	return r.alice.Rule().Vectors(tallies, sizeA, sizeB), nil
 }

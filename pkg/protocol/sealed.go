@@ -110,7 +110,7 @@ func (r *receiving) readSealed(data []byte) error {
 	if _, err := r.in.Read(data); err != nil {
 		return err
 	}
-	if r.writing.Load() {
+	if r.alice.writing.Load() {
 		return errors.New("it answers a request that has not ended")
 	}
 	return nil

@@ -10,7 +10,7 @@ import (
 
 // sealedSetSteps counts the shared items of each pair of sets, with Bob's noise if
 // he adds any.
-type sealedSetSteps struct{}
+type sealedSetSteps struct{ pairwise }
 
 func (sealedSetSteps) suits(s parameters) (bool, error) { return s.whole(record.KindSet), nil }
 
@@ -28,7 +28,7 @@ func (sealedSetSteps) cost(p layout) cost {
 func (p layout) locksFor(j int) int { return p.bob.length(j) + p.dummies() }
 
 func (p layout) dummies() int {
-	if noise := p.answer.noise(); noise != nil {
+	if noise := p.sealed().noise(); noise != nil {
 		return noise.Dummies()
 	}
 	return 0
@@ -117,7 +117,7 @@ func (q *answering) answerWithLocks(ctx context.Context, receive func(i int) (en
 func (q *answering) sendLocks(ctx context.Context, hers *sealed.Set) error {
 	_, lock := q.layout.itemLocks()
 	for j, his := range q.records {
-		pair := hers.NewPair(listOf(his)(0, q.layout.bob.length(j)), q.layout.answer.noise())
+		pair := hers.NewPair(listOf(his)(0, q.layout.bob.length(j)), q.layout.sealed().noise())
 		err := eachRange(pair.Len(), sealed.Batch, func(lo, hi int) error {
 			return q.reply(ctx, hi-lo, nil, func() []byte { return pair.Locks(lo, hi, lock.TagSize) })
 		})
@@ -145,7 +145,7 @@ func (a *lockCounter) receive(ctx context.Context, r *receiving) error {
 				if hi < locks {
 					return nil
 				}
-				score, err := r.layout.answer.scoreCount(r, i, j, count)
+				score, err := r.layout.sealed().scoreCount(r, i, j, count)
 				if err != nil {
 					return err
 				}

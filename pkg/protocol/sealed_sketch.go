@@ -9,7 +9,7 @@ import (
 
 // sealedSketchSteps counts the values that agree in each pair of whole sketches. It
 // is sealedSetSteps with no table: cell i holds H(i, value i).
-type sealedSketchSteps struct{}
+type sealedSketchSteps struct{ pairwise }
 
 func (sealedSketchSteps) suits(s parameters) (bool, error) { return s.whole(record.KindSketch), nil }
 

@@ -389,7 +389,7 @@ func TestTheGateComesBeforeTheAnswer(t *testing.T) {
 	}
 }
 
-func TestTheSizeOfAResponseIsForetold(t *testing.T) {
+func TestTheSizeOfAResponseIsForecast(t *testing.T) {
 	for name, s := range allScenarios() {
 		c := s.config()
 		c.RevealNames, c.RevealSize = false, false

@@ -14,7 +14,7 @@ import (
 
 // sealedVectorSteps gives, for each pair of vectors at each rotation, what the answer
 // makes of its sum.
-type sealedVectorSteps struct{}
+type sealedVectorSteps struct{ pairwise }
 
 func (sealedVectorSteps) suits(s parameters) (bool, error) {
 	if !s.whole(record.KindVector) {
@@ -52,7 +52,7 @@ func (t turnExtent) weigh(n int) int { return n * (1 + t.lock.Tags/256) }
 // a vector take up to eight times the memory of its ciphertexts.
 func (sealedVectorSteps) cost(p layout) cost {
 	n, f := float64(p.alice.records), p.Form
-	turns, turn := p.pairs()*float64(p.turns()), p.answer.turnExtent(p)
+	turns, turn := p.pairs()*float64(p.turns()), p.sealed().turnExtent(p)
 	symbols := f.Length * sealed.Symbols(f)
 	return cost{
 		held:  int64(p.alice.records)*int64(ciphertextsOf(f)) + 8*int64(symbols),
@@ -139,7 +139,7 @@ func (p sealedVectorSteps) answer(ctx context.Context, q *answering) error {
 }
 
 func (sealedVectorSteps) answerVector(ctx context.Context, q *answering, s *sealed.Sealer, hers []sealed.Ciphertext) error {
-	t, maker := q.layout.answer.turnExtent(q.layout), q.layout.answer.turnMaker(q.layout)
+	t, maker := q.layout.sealed().turnExtent(q.layout), q.layout.sealed().turnMaker(q.layout)
 	v, gate, c, err := s.NewVector(ctx, q.layout.Form, hers, maker.weights)
 	if err != nil {
 		return err
@@ -185,8 +185,8 @@ func chunks[V any](seq iter.Seq[V], size int) iter.Seq[[]V] {
 // Steps 2 and 4: Alice passes the gate, and decrypts the counters or tries the locks.
 
 func (a *sealedVectorAsker) receive(ctx context.Context, r *receiving) error {
-	r.total = r.layout.pairs() * float64(r.layout.answer.turnExtent(r.layout).weigh(r.layout.turns()))
-	readTurns := r.layout.answer.turnReader(ctx, r, a.key)
+	r.total = r.layout.pairs() * float64(r.layout.sealed().turnExtent(r.layout).weigh(r.layout.turns()))
+	readTurns := r.layout.sealed().turnReader(ctx, r, a.key)
 	gate := make([]byte, sealed.GateSize(a.form))
 	for i, v := range a.vectors {
 		if err := r.readSealed(gate); err != nil {
@@ -208,7 +208,7 @@ func receiveTurns[T bool | int](
 	open func([]byte) ([]T, error), emit func(j int, values []T) error,
 ) error {
 	var waiting []T
-	t, each := r.layout.answer.turnExtent(r.layout), r.layout.turns()
+	t, each := r.layout.sealed().turnExtent(r.layout), r.layout.turns()
 	j := 0
 	use := func(opened []T) error {
 		waiting = append(waiting, opened...)

@@ -20,11 +20,11 @@ type stateHeader struct {
 	// Protocol is absent from version 1, where the rule chooses among the unsealed
 	// ones. Those are still stored in that version, so that any release can finish them.
 	Protocol string `msgpack:"protocol,omitempty"`
-	// Items is in version 3, that of a join, if she asks for them.
+	// Items, from version 3, says that she asks for them where the protocol does not.
 	Items bool `msgpack:"items,omitempty"`
 }
 
-const namedStateVersion, joinStateVersion = 2, 3
+const newestState = 3
 
 // WriteState writes what Alice needs in order to read the response in another
 // process. With the request, it gives her records away: keep it secret.
@@ -32,12 +32,9 @@ func (a *Alice) WriteState(w io.Writer) error {
 	if err := a.checkOneRound(); err != nil {
 		return err
 	}
-	h := stateHeader{Version: 1, ID: a.hello.ID, Rule: a.Rule(), Records: len(a.own)}
-	if a.protocol.id&Unsealed == 0 {
-		h.Version, h.Protocol = namedStateVersion, a.protocol.name
-	}
-	if a.query.Join {
-		h.Version, h.Items = joinStateVersion, a.query.Items
+	h := stateHeader{Version: a.protocol.stateVersion, ID: a.hello.ID, Rule: a.Rule(), Records: len(a.own)}
+	if h.Version > 1 {
+		h.Protocol, h.Items = a.protocol.name, a.query.Items && a.protocol.id != Items
 	}
 	out := wire.NewWriter(w)
 	if err := wire.WriteMap(out, wire.State, h); err != nil {
@@ -70,36 +67,28 @@ func readState(in *wire.Reader) (*Alice, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkStored(h.Version, joinStateVersion, h.Records); err != nil {
+	if err := checkStored(h.Version, newestState, h.Records); err != nil {
 		return nil, err
 	}
 	s := parametersOf(h.Rule, 0)
-	if h.Version >= namedStateVersion {
+	if h.Version > 1 {
 		s.Protocol = h.Protocol
 	}
 	asked := hello{Version: version, ID: h.ID, Query: s, Records: h.Records}
-	a, err := restoreAlice(in, asked, Query{Rule: h.Rule, Items: h.Items && s.isJoin()})
+	a, err := restoreAlice(in, asked, Query{Rule: h.Rule, Items: h.Items})
 	if err != nil {
 		return nil, err
 	}
-	if err := a.cutIntoParts(); err != nil {
-		return nil, err
-	}
-	if a.join, err = a.joinExtent(); err != nil {
-		return nil, err
-	}
-	return a, in.End()
+	return a, cmp.Or(a.declare(), in.End())
 }
 
 // restoreAlice reads what writeOwn wrote, for the request with the header h.
 func restoreAlice(in *wire.Reader, h hello, q Query) (a *Alice, err error) {
 	a = &Alice{query: q, hello: h, lists: side{records: h.Records, fixed: h.Query.fixedLength()}}
-	if a.protocol, err = h.Query.protocol(); err != nil {
+	if a.protocol, err = h.Query.lookUp(); err != nil {
 		return nil, err
 	}
-	id := a.protocol.id
-	a.query.Sealed, a.query.Join = id&Sealed != 0, id == Join
-	a.query.Items = q.Items || id == Items
+	a.protocol.restoreQuery(&a.query, a.protocol.id)
 	a.asker = a.protocol.newAsker(h.Query)
 	for range h.Records {
 		name, err1 := in.Text()

@@ -10,6 +10,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/odds"
 	"github.com/espresso-psi/espresso/internal/base/recipe"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -61,14 +62,14 @@ func (r Rule) checkYesNo(t float64) error {
 	switch {
 	case f.Kind == record.KindSet:
 		return fault.WithHint(errors.New("yes or no is decided on b-bit sketches and vectors, and these are sets"),
-			"sketch them first: minhash.Params.K 400 minhash.Params.Bits 4")
+			"sketch them first: "+setting.ShortSketch.String())
 	case f.Kind == record.KindSketch:
 		return fault.WithHint(
 			errors.New("yes or no is decided on b-bit sketches and vectors, and these are whole sketches"),
-			"sketch them with minhash.Params.Bits 4")
+			"sketch them with "+setting.Bits.String()+" 4")
 	case r.Sample > 0:
 		return fault.WithHint(errors.New("yes or no is decided on whole vectors, not on a sample"),
-			"leave out similarity.Rule.Sample")
+			"leave out "+setting.Sample.String())
 	case f.Bits() > 0 && !(t > 0 && t <= 1):
 		return fmt.Errorf("the threshold is %v, and for sketches it is a Jaccard index above 0 and at most 1", t)
 	case f.Masked && !(t >= 0 && t < 0.4):
@@ -123,7 +124,7 @@ func (d Decision) CheckLength() error {
 	})
 	if f.Length == 0 {
 		return fault.WithHint(errors.New(why+"; no k will do"),
-			"raise the threshold, or keep more bits: minhash.Params.Bits 8")
+			"raise the threshold, or keep more bits: "+setting.Bits.String()+" 8")
 	}
 	return fault.WithHint(fmt.Errorf("%s; k=%d will do", why, f.Length), recipe.Sketcher(f))
 }

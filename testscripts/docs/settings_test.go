@@ -9,15 +9,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/testscripts/internal/script"
 )
 
-// A message in pkg/ names a setting as Go does, and the commands have a flag for each.
-func TestPackagesNameSettingsAndCommandsFlags(t *testing.T) {
-	flag, setting := regexp.MustCompile(`[" ]--[a-z]`), regexp.MustCompile(`\b[a-z]+\.[A-Z]\w`)
-	named := 0
-	for _, path := range must(filepath.Glob(filepath.Join(script.Root(t), "pkg", "*", "*.go"))) {
+// A message in pkg/ or internal/match names a setting only by a value of package setting.
+func TestPackagesSpellOutNoSetting(t *testing.T) {
+	spelled, seen := regexp.MustCompile(`[" ]--[a-z]|\b[a-z]+\.[A-Z]\w`), 0
+	root := script.Root(t)
+	for _, path := range append(must(filepath.Glob(root+"/pkg/*/*.go")), must(filepath.Glob(root+"/internal/match/*/*.go"))...) {
 		if strings.HasSuffix(path, "_test.go") {
 			continue
 		}
@@ -28,13 +27,12 @@ func TestPackagesNameSettingsAndCommandsFlags(t *testing.T) {
 			if kind != token.STRING {
 				continue
 			}
-			if flag.MatchString(text) || setting.MatchString(tool.WithFlags(text)) {
+			if seen++; spelled.MatchString(text) {
 				t.Errorf("%s: %s", path, text)
 			}
-			named += len(setting.FindAllString(text, -1))
 		}
 	}
-	if named == 0 {
-		t.Error("no message names a setting")
+	if seen == 0 {
+		t.Error("no string was looked at")
 	}
 }

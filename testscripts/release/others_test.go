@@ -31,17 +31,17 @@ var extractions = []struct{ since, file, command string }{
 	{"1.1", "local.mp", "imgfeat --features local pictures/found.jpg"},
 	{"1.1", "pdq.mp", "imgfeat --features pdq pictures/found.jpg pictures/unreleased"},
 	{"1.1", "formats.mp", "imgfeat --features hsv images/lossy.webp images/cmyk.jpg images/progressive.jpg images/tiles.tiff"},
-	{next, "trimmed.mp", "imgfeat --features local --trim pictures/screenshot.jpg"},
+	{"1.2", "trimmed.mp", "imgfeat --features local --trim pictures/screenshot.jpg"},
 	{"1.1", "eye.mp", "irisextract eyes/probe.png"},
 	{"1.1", "eyes.mp", "irisextract eyes/watchlist/person-2.png eyes/watchlist/person-3.png"},
 	{"1.1", "whole.mp", "minhash -k 30 hers.mp"},
 	{"1.1", "bits.mp", "minhash -k 100 --bits 4 hers.mp"},
 	{"1.1", "fast.mp", "minhash --scheme fast genomes.mp"},
 	{"1.1", "bottom.mp", "minhash --scheme bottom genomes.mp"},
-	{next, "her-bands.mp", "minhash --join 0.5 hers.mp"},
-	{next, "his-bands.mp", "minhash --join 0.5 his.mp hers.mp"},
-	{next, "keys.txt", "matchkey --suggest --column given,surname,born,postcode people.csv"},
-	{next, "people.mp", "matchkey --keys keys.txt people.csv"},
+	{"1.2", "her-bands.mp", "minhash --join 0.5 hers.mp"},
+	{"1.2", "his-bands.mp", "minhash --join 0.5 his.mp hers.mp"},
+	{"1.2", "keys.txt", "matchkey --suggest --column given,surname,born,postcode people.csv"},
+	{"1.2", "people.mp", "matchkey --keys keys.txt people.csv"},
 }
 
 // Each query must give the same rows whichever build plays each role. Alice's options
@@ -60,8 +60,8 @@ var queries = []struct{ since, name, bob, alice string }{
 	{"1.1", "yes-no", "--yes-no 0.12 pdq.mp", "--sealed pdq.mp"},
 	// Each of these sets shares far more with itself than with the other, whatever the noise.
 	{"1.1", "noise", "--noise 1 --max-records 2 hers.mp", "--sealed hers.mp | --by intersection --top 1 --fields a,b,method"},
-	{next, "join", "--join his-bands.mp", "--join her-bands.mp"},
-	{next, "match-keys", "--join people.mp", "--join people.mp"},
+	{"1.2", "join", "--join his-bands.mp", "--join her-bands.mp"},
+	{"1.2", "match-keys", "--join people.mp", "--join people.mp"},
 }
 
 // The scripts find today's tools on PATH, and the other build's in $OTHER.

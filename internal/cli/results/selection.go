@@ -99,8 +99,8 @@ func errNoMatchField() error {
 		"use --threshold T instead; only vectors with a threshold, and yes/no answers, have a match")
 }
 
-// settle fits the selection to rows like r, or says why it cannot be.
-func (s *selection) settle(r *row, rule similarity.Rule) error {
+// chooseMeasure fits the selection to rows like r, or says why it cannot be.
+func (s *selection) chooseMeasure(r *row, rule similarity.Rule) error {
 	name := s.by
 	switch {
 	case isItem(r):

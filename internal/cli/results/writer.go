@@ -115,7 +115,7 @@ func (w *Writer) ExpectJoin(rule similarity.Rule) error {
 	if err := w.Expect(rule); err != nil {
 		return err
 	}
-	w.refused = s.settle(r, rule)
+	w.refused = s.chooseMeasure(r, rule)
 	return w.refused
 }
 
@@ -182,7 +182,7 @@ func (w *Writer) start(first *row) error {
 	if isItem(first) && !w.items {
 		_ = w.ExpectItems() // it sets refused
 	}
-	if err := cmp.Or(w.refused, w.selection.settle(first, w.rule)); err != nil {
+	if err := cmp.Or(w.refused, w.selection.chooseMeasure(first, w.rule)); err != nil {
 		return err
 	}
 	w.columns = w.chosen

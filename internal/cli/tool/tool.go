@@ -17,6 +17,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/cpupath"
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 )
 
 // The toolkit's version, and the date that its manual and its packages bear.
@@ -84,7 +85,7 @@ var name = "espresso"
 
 // Main runs the tool with the process's arguments, and exits.
 func (t Tool) Main() {
-	name = t.Name
+	name, setting.AsFlags = t.Name, true
 	err := t.run(os.Args[1:])
 	status, silent := errors.AsType[Status](err)
 	if err != nil && !silent {
@@ -178,27 +179,27 @@ func Usagef(format string, args ...any) error {
 
 // Report prints err, and its hint if it has one, to stderr.
 func Report(err error) {
-	text := name + ": " + line(err.Error()) + "\n"
+	text := name + ": " + safetext.Line(err.Error()) + "\n"
 	if hint := fault.Hint(err); hint != "" {
-		text += "hint: " + line(hint) + "\n"
+		text += "hint: " + safetext.Line(hint) + "\n"
 	}
 	say(text)
 }
 
 // Warn prints a warning to stderr.
-func Warn(message string) { say(name + ": warning: " + line(message) + "\n") }
+func Warn(message string) { say(name + ": warning: " + safetext.Line(message) + "\n") }
 
 // Advise prints a hint for a person at a terminal, and nothing under cron.
 func Advise(hint string) {
 	if IsTerminal(os.Stderr) {
-		say("hint: " + line(hint) + "\n")
+		say("hint: " + safetext.Line(hint) + "\n")
 	}
 }
 
 // Note tells a person at a terminal what is going on, and says nothing under cron.
 func Note(message string) {
 	if IsTerminal(os.Stderr) {
-		say(name + ": " + line(message) + "\n")
+		say(name + ": " + safetext.Line(message) + "\n")
 	}
 }
 
@@ -217,5 +218,3 @@ func AskPassphrase(path string) ([]byte, error) {
 	_, _ = fmt.Fprintln(tty)
 	return passphrase, err
 }
-
-func line(text string) string { return safetext.Line(WithFlags(text)) }

@@ -2,7 +2,7 @@ package join
 
 import (
 	"context"
-	"crypto/rand"
+	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/binary"
 	"errors"
@@ -17,16 +17,9 @@ import (
 	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
 )
 
-// Blinds is the seed of all Alice's blinds in one query. Each element of each part takes
+// Blinds is the seed of all Alice's blinds in one request. Each element of each part takes
 // its own 32 bytes of the seed's ChaCha20 stream, so she need not keep a scalar for each.
 type Blinds [chacha20.KeySize]byte
-
-// NewBlinds draws a seed, which may serve only one request.
-func NewBlinds() *Blinds {
-	var b Blinds
-	rand.Read(b[:])
-	return &b
-}
 
 func (b *Blinds) scalars(part, lo, hi int) []ristretto.Scalar {
 	var nonce [chacha20.NonceSize]byte
@@ -102,10 +95,9 @@ func (o *Opener) Opened(each func(*Card)) {
 }
 
 // Links looks up her keys of one part among his entries. The element of her table that
-// each of the unblinded ones stands for is elements[i], which is negative if there is none.
+// her element i of the request stands for is elements[i], which is negative if there is none.
 func (o *Opener) Links(
-	ctx context.Context, t *joinkey.Table, part int, elements []int32, unblinded []oprf.Unblinded,
-	entries []byte, tagSize int,
+	ctx context.Context, t *joinkey.Table, part int, elements []int32, prf Finalize, entries []byte, tagSize int,
 ) ([]joinkey.Link, error) {
 	list, err := newSortedList(entries, EntrySize(tagSize), tagSize)
 	if err != nil {
@@ -115,6 +107,8 @@ func (o *Opener) Links(
 	found := make([][]joinkey.Link, (len(elements)+share-1)/share)
 	err = parallel.Chunks(ctx, len(elements), share, func(lo, hi int) (err error) {
 		var holders []uint32
+		var input [sha256.Size]byte
+		var y []byte
 		for i, element := range elements[lo:hi] {
 			if element < 0 {
 				continue
@@ -123,9 +117,9 @@ func (o *Opener) Links(
 			if !present {
 				continue
 			}
-			input := inputOf(t, part, key)
-			y := oprf.Finalize(input[:], &unblinded[lo+i])
-			if holders, err = o.holders(holders[:0], &list, &y); err != nil {
+			input = inputOf(t, part, key)
+			y = prf(y[:0], lo+i, input[:])
+			if holders, err = o.holders(holders[:0], &list, y); err != nil {
 				return err
 			}
 			for _, j := range holders {
@@ -138,7 +132,7 @@ func (o *Opener) Links(
 }
 
 // holders appends the records that have the key with the PRF value y.
-func (o *Opener) holders(records []uint32, entries *sortedList, y *oprf.Output) ([]uint32, error) {
+func (o *Opener) holders(records []uint32, entries *sortedList, y []byte) ([]uint32, error) {
 	for c := uint32(0); ; c++ {
 		tag, mask := entryKeys(y, c)
 		_, entry := entries.find(&tag)

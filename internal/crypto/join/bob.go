@@ -6,12 +6,12 @@ import (
 	"crypto/rand"
 	"crypto/subtle"
 	"encoding/binary"
+	"io"
 	"slices"
 	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
-	"github.com/espresso-psi/espresso/internal/crypto/oprf"
 )
 
 // A Collection is Bob's table, with its repeated keys counted. That is done once,
@@ -73,8 +73,8 @@ func sortByTag(list []tagged) {
 	})
 }
 
-// Cards passes to send the card of each record, sealed at the given size and sorted by tag.
-func (a *Answer) Cards(size int, cardOf func(record int) Card, send func([]byte) error) error {
+// Cards writes the card of each record, sealed at the given size and sorted by tag.
+func (a *Answer) Cards(size int, cardOf func(record int) Card, w io.Writer) error {
 	order := make([]tagged, len(a.secrets))
 	for j := range order {
 		order[j].tag = a.secrets[j].cardTag()
@@ -85,7 +85,7 @@ func (a *Answer) Cards(size int, cardOf func(record int) Card, send func([]byte)
 	for _, o := range order {
 		j := int(binary.BigEndian.Uint32(o.value[:]))
 		a.secrets[j].seal(sealed, cardOf(j))
-		if err := send(sealed); err != nil {
+		if _, err := w.Write(sealed); err != nil {
 			return err
 		}
 	}
@@ -95,20 +95,20 @@ func (a *Answer) Cards(size int, cardOf func(record int) Card, send func([]byte)
 // A Part is step 3 for one part. Its PRF key serves nothing else, or an element sent for
 // one part or query would be a guess at them all.
 type Part struct {
-	oprf.Key
-	answer *Answer
-	part   int
+	evaluate Evaluate
+	answer   *Answer
+	part     int
 }
 
-// Part draws a key for a part.
-func (a *Answer) Part(part int) Part { return Part{oprf.NewKey(), a, part} }
+// Part returns a part under a PRF.
+func (a *Answer) Part(part int, prf Evaluate) Part { return Part{prf, a, part} }
 
 // Entries returns the part's n entries, sorted by tag. Those beyond its elements are padding.
 func (p Part) Entries(ctx context.Context, n, tagSize int) ([]byte, error) {
 	table, ranks := p.answer.Table, p.answer.ranks[p.part]
 	entries := make([]tagged, n)
 	err := parallel.Chunks(ctx, n, min(grain, max(64, n/parallel.Workers()+1)), func(lo, hi int) error {
-		p.Evaluate(inputs(table, p.part, lo, hi, ranks), func(i int, y *oprf.Output) {
+		p.evaluate(inputs(table, p.part, lo, hi, ranks), func(i int, y []byte) {
 			e, element := &entries[lo+i], min(lo+i, table.Len()-1)
 			e.tag, e.value = entryKeys(y, uint32(ranks[element])-1)
 			subtle.XORBytes(e.value[:], e.value[:], p.answer.secrets[table.Owner(element)][:])

@@ -19,7 +19,6 @@ import (
 	"math/big"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
-	"github.com/espresso-psi/espresso/internal/crypto/oprf"
 )
 
 const (
@@ -31,6 +30,12 @@ const (
 
 // grain is the most elements that one goroutine takes at a time.
 const grain = 512
+
+// Evaluate is Bob's side of a PRF: it tells each the value of each input, which lasts for the call.
+type Evaluate func(inputs [][]byte, each func(i int, y []byte))
+
+// Finalize is Alice's: it appends to y the value of the input that she sent as element i of a part.
+type Finalize func(y []byte, i int, input []byte) []byte
 
 // A secret opens the card of one of Bob's records, in one query.
 type secret [16]byte
@@ -74,9 +79,9 @@ func bit(b bool) (n int) {
 
 // entryKeys returns the tag of the entry that follows c others with one PRF value, and
 // what masks its secret.
-func entryKeys(y *oprf.Output, c uint32) (tag [16]byte, mask secret) {
+func entryKeys(y []byte, c uint32) (tag [16]byte, mask secret) {
 	var room [128]byte
-	sum := sha256.Sum256(binary.BigEndian.AppendUint32(append(append(room[:0], entryLabel...), y[:]...), c))
+	sum := sha256.Sum256(binary.BigEndian.AppendUint32(append(append(room[:0], entryLabel...), y...), c))
 	return [16]byte(sum[:16]), secret(sum[16:])
 }
 

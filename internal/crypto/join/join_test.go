@@ -11,7 +11,7 @@ import (
 func TestEachElementOfEachPartAndQueryHasItsOwnBlind(t *testing.T) {
 	const n = 70
 	seen := map[ristretto.Scalar]bool{}
-	for _, b := range []*Blinds{NewBlinds(), NewBlinds()} {
+	for _, b := range []*Blinds{{1}, {2}} {
 		for _, part := range []int{0, 1, 256} {
 			all := b.scalars(part, 0, n)
 			for i, k := range all {
@@ -24,10 +24,10 @@ func TestEachElementOfEachPartAndQueryHasItsOwnBlind(t *testing.T) {
 	}
 }
 
-func TestEveryByteOfASeedAndOfASecretIsDrawn(t *testing.T) {
-	var drawn [32 + 16]byte
+func TestEveryByteOfASecretIsDrawn(t *testing.T) {
+	var drawn [16]byte
 	for _, s := range new(Collection).NewAnswer(40).secrets {
-		for i, b := range append(NewBlinds()[:], s[:]...) {
+		for i, b := range s {
 			drawn[i] |= b
 		}
 	}

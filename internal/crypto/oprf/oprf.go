@@ -69,12 +69,12 @@ func (k Key) BlindEvaluate(out []Evaluated, in []Blinded) error {
 }
 
 // Evaluate tells each the value of each input, as a client would find it.
-func (k Key) Evaluate(inputs [][]byte, each func(i int, y *Output)) {
+func (k Key) Evaluate(inputs [][]byte, each func(i int, y []byte)) {
 	elements := make([]Unblinded, len(inputs))
 	ristretto.HashMulOPRF(elements, inputs, k.k)
 	var y Output
 	for i, input := range inputs {
 		y = Finalize(input, &elements[i])
-		each(i, &y)
+		each(i, y[:])
 	}
 }

@@ -52,7 +52,7 @@ func TestVectorsOfTheRFC(t *testing.T) {
 		same("BlindEvaluate", evaluated[0][:], v.evaluated)
 		y := Finalize(inputs[0], &must(Unblind(evaluated, blinds))[0])
 		same("Finalize", y[:], v.output)
-		key.Evaluate(inputs, func(_ int, y *Output) { same("Evaluate", y[:], v.output) })
+		key.Evaluate(inputs, func(_ int, y []byte) { same("Evaluate", y, v.output) })
 	}
 }
 
@@ -72,9 +72,9 @@ func TestBatchesGiveTheOutputsOfCircl(t *testing.T) {
 		ristretto.RandomScalars(blinds)
 		must(0, key.BlindEvaluate(evaluated, Blind(inputs, blinds)))
 		unblinded, seen := must(Unblind(evaluated, blinds)), 0
-		key.Evaluate(inputs, func(i int, y *Output) {
+		key.Evaluate(inputs, func(i int, y []byte) {
 			seen++
-			if !bytes.Equal(y[:], must(server.FullEvaluate(inputs[i]))) || Finalize(inputs[i], &unblinded[i]) != *y {
+			if !bytes.Equal(y, must(server.FullEvaluate(inputs[i]))) || Finalize(inputs[i], &unblinded[i]) != Output(y) {
 				t.Fatalf("input %d of %d", i, n)
 			}
 		})

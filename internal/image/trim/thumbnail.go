@@ -65,7 +65,7 @@ func (t thumbnail) exact(p *picture.Picture, r image.Rectangle) image.Rectangle 
 	const samples = 32
 	width, height := p.Size()
 	rough := image.Rectangle{r.Min.Mul(t.factor), r.Max.Mul(t.factor)}
-	settle := func(at, size int, strip func(across picture.Filter) (picture.Plane, int, int)) int {
+	snap := func(at, size int, strip func(across picture.Filter) (picture.Plane, int, int)) int {
 		if at == 0 {
 			return 0
 		}
@@ -94,6 +94,6 @@ func (t thumbnail) exact(p *picture.Picture, r image.Rectangle) image.Rectangle 
 	level := func(across picture.Filter) (picture.Plane, int, int) {
 		return p.Luma(comb(rough.Min.X, rough.Dx()/samples, samples), across), 1, samples
 	}
-	return image.Rect(settle(rough.Min.X, width, upright), settle(rough.Min.Y, height, level),
-		settle(rough.Max.X, width, upright), settle(rough.Max.Y, height, level))
+	return image.Rect(snap(rough.Min.X, width, upright), snap(rough.Min.Y, height, level),
+		snap(rough.Max.X, width, upright), snap(rough.Max.Y, height, level))
 }

@@ -49,13 +49,13 @@ func choose(src *image.Gray) (best candidate) {
 		}
 	}
 	if best.score > 0 {
-		best.settlePupil(src, t)
+		best.refinePupil(src, t)
 	}
 	return best
 }
 
-// settlePupil sets inner. If that moves the pupil, the limbus is sought again round it.
-func (c *candidate) settlePupil(src *image.Gray, t tones) {
+// refinePupil sets inner. If that moves the pupil, the limbus is sought again round it.
+func (c *candidate) refinePupil(src *image.Gray, t tones) {
 	c.inner = c.pupil.polish(src)
 	circle, pulled := c.pupil.belowLashes(src, c.inner)
 	if !pulled {

@@ -15,6 +15,7 @@ type Account struct {
 	rates   Rates
 	charges []charge
 	at      time.Time
+	ledger  *openedLedger // as it was read, and since closed
 }
 
 // Account returns the asker's, and charges nothing.
@@ -26,18 +27,18 @@ func (b *Budget) Account(asker string) (Account, error) {
 		a.charges = slices.Clone(b.askers[a.Asker])
 		return a, nil
 	}
-	l, err := openLedger(b.path)
+	l, err := openLedger(b.path, nil)
 	if err != nil {
 		return a, err
 	}
 	defer l.close()
-	a.charges = l.charges[a.Asker]
+	a.charges, a.ledger = l.charges[a.Asker], l
 	return a, nil
 }
 
 // Accounts returns that of each asker in the ledger, by name.
 func (b *Budget) Accounts() (all []Account, err error) {
-	l, err := openLedger(b.path)
+	l, err := openLedger(b.path, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -27,17 +27,17 @@ func New(rates Rates, path string) *Budget {
 	return &Budget{path: path, accounts: accounts{rates: rates}}
 }
 
-// Charge counts a query's records against the asker, or says why she cannot afford
+// Charge counts a query's records against an account, or says why she cannot afford
 // them. With a ledger, the charge is on disk when it returns. After an error nothing
 // may be answered.
-func (b *Budget) Charge(asker string, records int) (*protocol.Refusal, error) {
+func (b *Budget) Charge(a Account, records int) (*protocol.Refusal, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	asker = same(asker)
+	asker := a.Asker
 	if b.path == "" {
 		return b.take(asker, charge{time.Now(), records}), nil
 	}
-	l, err := openLedger(b.path)
+	l, err := openLedger(b.path, a.ledger)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -35,13 +36,15 @@ const (
 type openedLedger struct {
 	file    *lockedfile.File
 	path    string
+	info    os.FileInfo
 	charges map[string][]charge // by asker
 	lines   int
 	size    int64
 	sum     uint32
 }
 
-func openLedger(path string) (*openedLedger, error) {
+// openLedger takes over an earlier reading, if there is one, and reads only what has been added since.
+func openLedger(path string, earlier *openedLedger) (*openedLedger, error) {
 	l := &openedLedger{path: path, charges: map[string][]charge{}}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, l.explain(errors.New("it is not a regular file, so it would keep nothing"))
@@ -49,6 +52,9 @@ func openLedger(path string) (*openedLedger, error) {
 	var err error
 	if l.file, err = lockedfile.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o600); err != nil {
 		return nil, l.explain(err)
+	}
+	if l.info, err = l.file.Stat(); err == nil && earlier != nil && os.SameFile(l.info, earlier.info) && l.info.Size() >= earlier.size {
+		l.charges, l.lines, l.size, l.sum = earlier.charges, earlier.lines, earlier.size, earlier.sum
 	}
 	if err := l.read(); err != nil {
 		l.close()
@@ -77,7 +83,8 @@ func (l *openedLedger) read() error {
 	if string(header) != fmt.Sprintf(ledgerHeader, count) || count < 0 {
 		return errors.New("it is damaged, or is not a ledger of this release")
 	}
-	l.size = int64(len(header))
+	l.size = max(l.size, int64(len(header)))
+	in.Reset(io.NewSectionReader(l.file, l.size, math.MaxInt64-l.size))
 	for {
 		line, err := in.ReadString('\n')
 		switch {

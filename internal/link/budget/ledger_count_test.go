@@ -15,7 +15,7 @@ func TestALedgerCountsEveryAskersCharges(t *testing.T) {
 	rates := Rates{{N: 10, Period: Ever}}
 	askers := []string{"a", "a", "b", "c", "a", "b"}
 	for _, asker := range askers {
-		if refusal, err := New(rates, path).Charge(asker, 1); refusal != nil || err != nil {
+		if refusal, err := chargeTo(New(rates, path), asker, 1); refusal != nil || err != nil {
 			t.Fatal(refusal, err)
 		}
 	}
@@ -25,7 +25,7 @@ func TestALedgerCountsEveryAskersCharges(t *testing.T) {
 	}
 	for kept := range askers {
 		rt.Must(0, os.WriteFile(path, []byte(strings.Join(lines[:1+kept], "")), 0o600))
-		if _, err := New(rates, path).Charge("b", 1); err == nil {
+		if _, err := chargeTo(New(rates, path), "b", 1); err == nil {
 			t.Errorf("a ledger with %d of its %d charges was used", kept, len(askers))
 		}
 	}

@@ -12,12 +12,13 @@ import (
 	"time"
 
 	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
+	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
 // spend returns how many charges of one record a fresh Budget, as after a restart, allows.
 func spend(rates Rates, path string) (n int, err error) {
 	for ; ; n++ {
-		if refusal, err := New(rates, path).Charge("a", 1); refusal != nil || err != nil {
+		if refusal, err := chargeTo(New(rates, path), "a", 1); refusal != nil || err != nil {
 			return n, err
 		}
 	}
@@ -39,7 +40,7 @@ func TestEveryRateAppliesToEachAsker(t *testing.T) {
 			{"a", 3, "limit is 5 records in all"},
 			{"a\n\t\"b", 1, "limit is 3 records"},
 		} {
-			refusal := rt.Must(b.Charge(step.asker, step.records))
+			refusal := rt.Must(chargeTo(b, step.asker, step.records))
 			if (refusal == nil) != (step.want == "") || refusal != nil && !strings.Contains(refusal.Message, step.want) {
 				t.Errorf("ledger %q, %+v: %v", path, step, refusal)
 			}
@@ -50,7 +51,7 @@ func TestEveryRateAppliesToEachAsker(t *testing.T) {
 func TestOnlyEverOutlastsTime(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	for _, age := range []time.Duration{1000 * time.Hour, 2 * time.Hour, -time.Hour} { // the clock may be set back
-		l := rt.Must(openLedger(path))
+		l := rt.Must(openLedger(path, nil))
 		rt.Must(0, l.add("a", charge{time.Now().Add(-age), 2}))
 		l.close()
 	}
@@ -68,7 +69,7 @@ func TestRacersShareOneLedger(t *testing.T) {
 	var answered atomic.Int32
 	for range 50 {
 		racers.Go(func() {
-			if rt.Must(New(Rates{{10, Ever}}, path).Charge("a", 1)) == nil {
+			if rt.Must(chargeTo(New(Rates{{10, Ever}}, path), "a", 1)) == nil {
 				answered.Add(1)
 			}
 		})
@@ -133,4 +134,13 @@ func FuzzLedger(f *testing.F) {
 			t.Fatalf("%d answers", n)
 		}
 	})
+}
+
+// chargeTo looks at the asker's account and then charges it, as a query does.
+func chargeTo(b *Budget, asker string, records int) (*protocol.Refusal, error) {
+	account, err := b.Account(asker)
+	if err != nil {
+		return nil, err
+	}
+	return b.Charge(account, records)
 }

@@ -56,11 +56,15 @@ func (c *Client) Left() similarity.Maybe[int] {
 	return c.left
 }
 
-func (c *Client) noteLeft(t protocol.Terms) {
-	c.leftMu.Lock()
-	defer c.leftMu.Unlock()
-	if t.Left.Known && (!c.left.Known || t.Left.Value < c.left.Value) {
-		c.left = t.Left
+// notingLeft returns a function that notes what is left, and then calls accept.
+func (c *Client) notingLeft(accept func(protocol.Terms) error) func(protocol.Terms) error {
+	return func(t protocol.Terms) error {
+		c.leftMu.Lock()
+		if t.Left.Known && (!c.left.Known || t.Left.Value < c.left.Value) {
+			c.left = t.Left
+		}
+		c.leftMu.Unlock()
+		return accept(t)
 	}
 }
 
@@ -107,7 +111,7 @@ type route struct {
 
 // A query is what one connection carries.
 type query struct {
-	records []record.Record
+	alice func() (*protocol.Alice, error) // for each try
 	// wait is the least time for which to keep trying.
 	wait time.Duration
 	talk func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error
@@ -116,27 +120,25 @@ type query struct {
 func (c *Client) askAll(ctx context.Context, routes []route) error {
 	r := routes[0]
 	switch {
-	case c.Query.Join || c.Batch > 0 || c.Resume != "":
+	case c.inStages():
 		return c.askInBatches(ctx, routes)
 	case len(routes) == 1:
 		return blame(r.name, r.ask(ctx, r.target, c.atOnce(c.accept, c.Progress, c.Emit)))
 	}
 	return c.newMerge(routes).run(ctx, func(ctx context.Context, p *peer) error {
-		return blame(p.name, p.ask(ctx, p.target, c.atOnce(p.accept, p.progress(), p.push)))
+		return blame(p.name, p.ask(ctx, p.target, c.atOnce(p.accept, p.progress, p.push)))
 	})
 }
 
 // atOnce returns the query on all her records, whose rows she reads as they come.
 func (c *Client) atOnce(accept func(protocol.Terms) error, progress func(done, total int64), emit func(similarity.Row) error) query {
-	return query{records: c.Records, talk: func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
-		alice.Progress = progress
-		alice.Accepted = func(t protocol.Terms) error {
-			c.noteLeft(t)
-			return accept(t)
-		}
+	return query{alice: c.newAlice, talk: func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
+		alice.Progress, alice.Accepted = progress, c.notingLeft(accept)
 		return alice.Ask(ctx, link, link, emit)
 	}}
 }
+
+func (c *Client) newAlice() (*protocol.Alice, error) { return protocol.NewAlice(c.Records, c.Query) }
 
 func (c *Client) accept(t protocol.Terms) error {
 	c.Accepted(t)
@@ -144,7 +146,7 @@ func (c *Client) accept(t protocol.Terms) error {
 }
 
 func (c *Client) exec(ctx context.Context, line string, q query) error {
-	alice, err := protocol.NewAlice(q.records, c.Query)
+	alice, err := q.alice()
 	if err != nil {
 		return err
 	}
@@ -193,7 +195,7 @@ func blame(peer string, err error) error {
 func (c *Client) dial(ctx context.Context, address string, q query) error {
 	deadline := time.Now().Add(max(c.Wait, q.wait))
 	for pause := 2 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
-		alice, err := protocol.NewAlice(q.records, c.Query)
+		alice, err := q.alice()
 		if err != nil {
 			return err
 		}

@@ -59,7 +59,7 @@ func TestSheAsksAgainOnlyIfHeHasNotAccepted(t *testing.T) {
 
 func TestOneSealedFailureIsNotShownToTheOtherBobs(t *testing.T) {
 	failure := errors.New("spoiled")
-	m := &merge{Client: newClient()}
+	m := new(merge)
 	for _, sealed := range []bool{true, false} {
 		p := &peer{merge: m, terms: &protocol.Terms{Sealed: sealed}}
 		if hangUp := p.end(failure); hangUp == sealed {

@@ -3,12 +3,10 @@ package client
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
@@ -19,9 +17,9 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 	if c.Query.Rule == (similarity.Rule{}) {
 		c.Query.Rule = similarity.NewRule(c.Records[0])
 	}
-	if c.Query.Join && len(routes) > 1 && joinkey.Positions(c.Records[0].Recipe) == 0 {
-		return fault.WithHint(errors.New("a join of plain sets cannot be dealt among several Bobs"),
-			"ask one of them, or make key records with minhash --join T")
+	dealt, err := c.dealt(len(routes))
+	if err != nil {
+		return err
 	}
 	var file *resumeFile
 	if c.Resume != "" {
@@ -30,12 +28,12 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 		}
 		defer file.close()
 	}
-	errands, m := c.errands(routes, file)
-	failures := make([]error, len(errands))
+	fetchers, m := c.fetchers(routes, dealt, file)
+	failures := make([]error, len(fetchers))
 	var group sync.WaitGroup
-	for n, e := range errands {
-		defer e.close()
-		group.Go(func() { failures[n] = e.explain(e.run(ctx)) })
+	for n, f := range fetchers {
+		defer f.store.close()
+		group.Go(func() { failures[n] = f.explain(f.run(ctx)) })
 	}
 	group.Wait()
 	if err := cmp.Or(failures...); err != nil {
@@ -43,40 +41,41 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 	}
 	if file != nil {
 		var versions []protocol.Terms
-		for _, e := range errands {
-			versions = append(versions, *e.version)
-			e.fresh = nil // the file has them
+		for _, f := range fetchers {
+			versions = append(versions, *f.version.terms)
+			f.store.fresh = nil // the file has them
 		}
-		if err := file.settle(versions); err != nil {
+		if err := file.release(versions); err != nil {
 			return err
 		}
 	}
-	return c.open(ctx, errands, m)
+	return c.open(ctx, fetchers, m)
 }
 
-// errands returns one for each collection and, if there are several, the merge of their rows.
-func (c *Client) errands(routes []route, file *resumeFile) (errands []*errand, m *merge) {
-	if c.Query.Join || len(routes) == 1 {
-		return []*errand{{Client: c, routes: routes, file: file, accept: c.accept}}, nil
+// fetchers returns one for each collection and, if there are several, the merge of their rows.
+func (c *Client) fetchers(routes []route, dealt bool, file *resumeFile) (fetchers []*fetcher, m *merge) {
+	if dealt {
+		return []*fetcher{{client: c, routes: routes, store: &answerStore{file: file}, accept: c.accept, progress: c.Progress}}, nil
 	}
 	m = c.newMerge(routes)
 	for n, p := range m.peers {
-		errands = append(errands, &errand{Client: c, routes: routes[n : n+1], number: n, file: file, accept: p.accept})
+		store := &answerStore{file: file, bob: n}
+		fetchers = append(fetchers, &fetcher{client: c, routes: routes[n : n+1], store: store, accept: p.accept, progress: p.progress})
 	}
-	return errands, m
+	return fetchers, m
 }
 
-func (c *Client) open(ctx context.Context, errands []*errand, m *merge) error {
-	open := func(ctx context.Context, e *errand, progress func(done, total int64), emit func(similarity.Row) error) error {
-		err := protocol.Open(ctx, c.Records, c.Query, e.answers(), progress, emit)
+func (c *Client) open(ctx context.Context, fetchers []*fetcher, m *merge) error {
+	open := func(ctx context.Context, f *fetcher, progress func(done, total int64), emit func(similarity.Row) error) error {
+		err := protocol.Open(ctx, c.Records, c.Query, f.answers(), progress, emit)
 		if c.Resume != "" && fault.IsRemote(err) {
 			err = fault.WithHint(err, fmt.Sprintf("%s is damaged, or Bob sent a bad answer; to ask again remove it, "+
 				"though a Bob who cheated would learn something from that", c.Resume))
 		}
-		return blame(e.routes[0].name, err)
+		return blame(f.routes[0].name, err)
 	}
 	if m == nil {
-		return open(ctx, errands[0], c.Progress, c.Emit)
+		return open(ctx, fetchers[0], c.Progress, c.Emit)
 	}
-	return m.run(ctx, func(ctx context.Context, p *peer) error { return open(ctx, errands[p.index], p.progress(), p.push) })
+	return m.run(ctx, func(ctx context.Context, p *peer) error { return open(ctx, fetchers[p.index], p.progress, p.push) })
 }

@@ -12,10 +12,11 @@ import (
 )
 
 func (c *Client) newMerge(routes []route) *merge {
-	m := &merge{Client: c}
+	m := &merge{accepted: c.Accepted, emit: c.Emit, warn: c.Warn}
 	for i, r := range routes {
 		m.peers = append(m.peers, &peer{merge: m, route: r, index: i})
 	}
+	m.peers[0].progress = c.Progress
 	return m
 }
 
@@ -33,7 +34,7 @@ func (m *merge) run(ctx context.Context, rows func(context.Context, *peer) error
 	}
 	group.Wait()
 	if m.err == nil && m.unproven != "" {
-		m.Warn(m.unproven)
+		m.warn(m.unproven)
 	}
 	return m.err
 }
@@ -41,7 +42,10 @@ func (m *merge) run(ctx context.Context, rows func(context.Context, *peer) error
 // A merge holds the rows of each of several Bobs until no other can have an earlier one. It never
 // makes a Bob wait for a slower one, which he might take for a stall.
 type merge struct {
-	*Client
+	accepted func(protocol.Terms)
+	emit     func(similarity.Row) error
+	warn     func(message string)
+
 	mu       sync.Mutex
 	peers    []*peer
 	err      error  // the first
@@ -49,7 +53,8 @@ type merge struct {
 }
 
 type peer struct {
-	*merge
+	merge    *merge
+	progress func(done, total int64) // nil for all but the first
 	route
 	index int
 	terms *protocol.Terms
@@ -57,31 +62,23 @@ type peer struct {
 	done  bool
 }
 
-// progress is nil for all but the first.
-func (p *peer) progress() func(done, total int64) {
-	if p.index > 0 {
-		return nil
-	}
-	return p.Progress
-}
-
 func (p *peer) accept(t protocol.Terms) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if t.Shard.Count > 0 && t.Shard.Count != len(p.peers) {
+	p.merge.mu.Lock()
+	defer p.merge.mu.Unlock()
+	if t.Shard.Count > 0 && t.Shard.Count != len(p.merge.peers) {
 		return misfit(oneEach, "it serves shard %d/%d, but there are %d addresses", t.Shard.Index,
-			t.Shard.Count, len(p.peers))
+			t.Shard.Count, len(p.merge.peers))
 	}
-	for _, other := range p.peers {
+	for _, other := range p.merge.peers {
 		if other.terms == nil {
 			continue
 		}
-		if err := p.checkBeside(t, other); err != nil {
+		if err := p.merge.checkBeside(t, other); err != nil {
 			return err
 		}
 	}
 	p.terms = &t
-	p.Accepted(t)
+	p.merge.accepted(t)
 	return nil
 }
 
@@ -125,29 +122,29 @@ func fits(a, b protocol.Terms) bool {
 }
 
 func (p *peer) push(r similarity.Row) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.err != nil {
+	p.merge.mu.Lock()
+	defer p.merge.mu.Unlock()
+	if p.merge.err != nil {
 		return nil
 	}
 	if p.terms.Shard.Count == 0 { // each such Bob has a #1
 		r.B = p.prefix + "/" + r.B
 	}
 	p.rows = append(p.rows, r)
-	return p.emitReady()
+	return p.merge.emitReady()
 }
 
 // end takes the outcome of his query, and reports whether to hang up on the others.
 // She does not once a sealed query has been accepted: its failure may depend on her
 // input, and the Bobs may compare notes.
 func (p *peer) end(err error) (hangUp bool) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if err == nil && p.err == nil {
+	p.merge.mu.Lock()
+	defer p.merge.mu.Unlock()
+	if err == nil && p.merge.err == nil {
 		p.done = true
-		err = p.emitReady()
+		err = p.merge.emitReady()
 	}
-	p.err = cmp.Or(p.err, err)
+	p.merge.err = cmp.Or(p.merge.err, err)
 	return err != nil && (p.terms == nil || !p.terms.Sealed)
 }
 
@@ -167,7 +164,7 @@ func (m *merge) emitReady() error {
 		}
 		row := first.rows[0]
 		first.rows = first.rows[1:]
-		if err := m.Emit(row); err != nil {
+		if err := m.emit(row); err != nil {
 			return err
 		}
 	}

@@ -16,7 +16,7 @@ import (
 // the state is in place before any response to it can exist. If an unfinished state
 // was there, it returns where that has gone.
 func (c *Client) Request(ctx context.Context, statePath string, w io.Writer) (earlier string, err error) {
-	alice, err := protocol.NewAlice(c.Records, c.Query)
+	alice, err := c.newAlice()
 	if err != nil {
 		return "", err
 	}
@@ -46,11 +46,7 @@ func (c *Client) Finish(ctx context.Context, statePath string, r io.ReadCloser, 
 			return fault.WithHint(fault.FileError(path, err), "give the file that --request wrote; a good --finish removes it")
 		}
 		used <- path
-		alice.Progress = c.Progress
-		alice.Accepted = func(t protocol.Terms) error {
-			c.noteLeft(t)
-			return c.accept(t)
-		}
+		alice.Progress, alice.Accepted = c.Progress, c.notingLeft(c.accept)
 		if err := begin(alice.Query()); err != nil {
 			return err
 		}

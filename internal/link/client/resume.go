@@ -92,9 +92,7 @@ func openResume(path string, records []record.Record, q protocol.Query) (f *resu
 		return nil, fmt.Errorf("%s: it is not a regular file, so it would keep nothing", path)
 	}
 	f = &resumeFile{path: path}
-	// The response to a join is the same whether or not she wants its items.
-	h := resumeHeader{Version: resumeVersion, Rule: q.Rule, BlindSketch: q.BlindSketch, Items: q.Items && !q.Join, Join: q.Join}
-	if f.header, err = message(wire.Resume, h, nil); err != nil {
+	if f.header, err = message(wire.Resume, resumeHeaderOf(q), nil); err != nil {
 		return nil, err
 	}
 	if f.ids, err = idsOf(records); err != nil {
@@ -148,7 +146,7 @@ func (f *resumeFile) read() error {
 	if err := f.checkHeader(); err != nil {
 		return err
 	}
-	places := rosters{places: map[recordID]int{}, known: map[[sha256.Size]byte][]int{}}
+	places := placeLists{places: map[recordID]int{}, known: map[[sha256.Size]byte][]int{}}
 	for place, id := range f.ids {
 		places.places[id] = place
 	}
@@ -185,13 +183,13 @@ func (f *resumeFile) checkHeader() error {
 		h.Rule.Form, h.Rule.Form.Recipe), "ask as you did then, or "+another)
 }
 
-// rosters turns the ids of a batch into places. The batches of a join share one list.
-type rosters struct {
+// placeLists turns the ids of a batch into places. The batches of a join share one list.
+type placeLists struct {
 	places map[recordID]int
 	known  map[[sha256.Size]byte][]int
 }
 
-func (r rosters) of(ids []byte) []int {
+func (r placeLists) of(ids []byte) []int {
 	key := sha256.Sum256(ids)
 	if r.known[key] == nil {
 		var places []int
@@ -212,7 +210,7 @@ var errShortEntry = errors.New("the entry was not written to its end")
 // An entry starts with the length of its message, twice, the second time inverted.
 const prefixSize = 16
 
-func readEntry(rest *io.SectionReader, places rosters) (e resumeEntry, err error) {
+func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err error) {
 	var prefix [prefixSize]byte
 	if rest.Size() < prefixSize {
 		return e, errShortEntry
@@ -298,9 +296,9 @@ func (f *resumeFile) earlier(version protocol.Terms) (answers []*protocol.Fetche
 	return answers
 }
 
-// settle makes the last change to the file, gives up its lock, and reads it again. That must
+// release makes the last change to the file, gives up its lock, and reads it again. That must
 // come before any answer is opened, or the next run could show Bob how the opening went.
-func (f *resumeFile) settle(versions []protocol.Terms) (err error) {
+func (f *resumeFile) release(versions []protocol.Terms) (err error) {
 	if err := f.dropOutdated(versions); err != nil {
 		return err
 	}

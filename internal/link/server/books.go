@@ -19,8 +19,6 @@ type Books struct {
 	Log    Log
 	// Note, if not nil, is given a line for a person about each query that he has answered.
 	Note func(line string)
-	// Reword is as in [protocol.Gate].
-	Reword func(text string) string
 }
 
 // A Visitor is who sent a query, as far as Bob knows.
@@ -67,21 +65,17 @@ func (b *booking) gate(bob *protocol.Bob, payer string, admit func() *protocol.R
 	}
 	var account budget.Account
 	gate := protocol.Gate{
-		Reword: b.Reword,
 		Admit: step(func(s protocol.Summary) (_ *protocol.Refusal, err error) {
-			if err := b.Log.Check(); err != nil { // before she is charged
-				return nil, err
-			}
 			if refusal := admit(); refusal != nil || b.Budget == nil {
 				return refusal, nil
 			}
 			account, err = b.Budget.Account(payer)
 			return account.Refusal(s.Charge), err
 		}),
-		Accept: step(func(protocol.Summary) (*protocol.Refusal, error) { return nil, nil }),
+		Accept: step(func(protocol.Summary) (*protocol.Refusal, error) { return nil, b.Log.Check() }),
 		Release: step(func(s protocol.Summary) (refusal *protocol.Refusal, err error) {
 			if b.Budget != nil && s.Charge > 0 { // another query of hers may have spent it meanwhile
-				refusal, err = b.Budget.Charge(payer, s.Charge)
+				refusal, err = b.Budget.Charge(account, s.Charge)
 			}
 			if refusal == nil && err == nil {
 				b.logged, err = b.Log.add(b.entry(nil))

@@ -23,8 +23,8 @@ import (
 // crowd of silent ones cannot shut it out.
 const maxWaiting = 512
 
-// settleAfter is how long he is idle before he gives memory back to the system.
-const settleAfter = time.Second
+// returnMemoryAfter is how long he is idle before he gives memory back to the system.
+const returnMemoryAfter = time.Second
 
 // Config is the part of a server that is fixed while it runs.
 type Config struct {
@@ -45,10 +45,10 @@ type Config struct {
 
 // A Server answers queries on a listener.
 type Server struct {
-	config  Config
-	bob     atomic.Pointer[protocol.Bob]
-	allowed atomic.Pointer[pinnedtls.Peers]
-	settled atomic.Uint64 // the heap's size when memory was last given back
+	config     Config
+	bob        atomic.Pointer[protocol.Bob]
+	allowed    atomic.Pointer[pinnedtls.Peers]
+	heapAtRest atomic.Uint64 // the heap's size when memory was last given back
 
 	mu       sync.Mutex
 	waiting  []net.Conn // oldest first
@@ -73,7 +73,7 @@ func (s *Server) Replace(bob *protocol.Bob) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.bob.Store(bob)
-	s.settled.Store(0)
+	s.heapAtRest.Store(0)
 	s.wake()
 	s.idle()
 }
@@ -166,7 +166,7 @@ func (s *Server) idle() {
 		}
 		select {
 		case <-ctx.Done():
-		case <-time.After(settleAfter):
+		case <-time.After(returnMemoryAfter):
 			go s.returnMemory() // a query that comes now need not wait for it
 		}
 	})
@@ -184,9 +184,9 @@ func (s *Server) returnMemory() {
 		runtime.ReadMemStats(&m)
 		return m.HeapSys - m.HeapReleased
 	}
-	if settled := s.settled.Load(); held() > settled+settled/8 {
+	if heapAtRest := s.heapAtRest.Load(); held() > heapAtRest+heapAtRest/8 {
 		debug.FreeOSMemory()
-		s.settled.Store(held())
+		s.heapAtRest.Store(held())
 	}
 }
 

@@ -38,7 +38,7 @@ var placeholderDates = []date{
 // A reading is what a value means under each of Orders.
 type reading [len(Orders)]date
 
-func settled(d date) reading { return reading{d, d, d} }
+func inAnyOrder(d date) reading { return reading{d, d, d} }
 
 func (c *Cleaner) appendDate(dst, value []byte) []byte {
 	r, ok := c.readDate(value)
@@ -100,16 +100,16 @@ func (c *Cleaner) readDate(value []byte) (r reading, ok bool) {
 	small := func(at ...int) bool { return !slices.ContainsFunc(at, func(i int) bool { return n[i].digits > 2 }) }
 	switch {
 	case len(n) == 1 && isYear(0):
-		return settled(date{n[0].value, month, 0}), true
+		return inAnyOrder(date{n[0].value, month, 0}), true
 	case len(n) == 2 && isYear(0) && small(1):
 		return withMonth(n[0].value, month, n[1].value), true
 	case len(n) == 2 && isYear(1) && small(0):
 		return withMonth(n[1].value, month, n[0].value), true
 	case len(n) == 2 && month > 0 && small(0, 1):
 		if n[0].value > 31 {
-			return settled(date{n[0].value, month, n[1].value}), true
+			return inAnyOrder(date{n[0].value, month, n[1].value}), true
 		}
-		return settled(date{n[1].value, month, n[0].value}), true
+		return inAnyOrder(date{n[1].value, month, n[0].value}), true
 	case len(n) != 3 || month > 0:
 		return r, false
 	}
@@ -118,7 +118,7 @@ func (c *Cleaner) readDate(value []byte) (r reading, ok bool) {
 	ymd := date{n[0].value, n[1].value, n[2].value}
 	switch {
 	case isYear(0) && small(1, 2):
-		return settled(ymd), true
+		return inAnyOrder(ymd), true
 	case isYear(2) && small(0, 1):
 		return reading{dmy, mdy, {dmy.year, 0, 0}}, true
 	}
@@ -128,9 +128,9 @@ func (c *Cleaner) readDate(value []byte) (r reading, ok bool) {
 // withMonth reads a year and one other number: the day if the month is named, or else the month.
 func withMonth(year, month, other int) reading {
 	if month > 0 {
-		return settled(date{year, month, other})
+		return inAnyOrder(date{year, month, other})
 	}
-	return settled(date{year, other, 0})
+	return inAnyOrder(date{year, other, 0})
 }
 
 // split takes apart a date that has no separators.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 )
 
 // A Poll finds the order of a column's dates from those that are possible only in some.
@@ -20,7 +21,7 @@ type Poll struct {
 func (p *Poll) Add(value []byte) {
 	r, ok := p.cleaner.readDate(trimFraction(value))
 	first := slices.IndexFunc(r[:], date.possible)
-	if !ok || first < 0 || r == settled(r[0]) || r[0] == r[1] && !r[2].possible() {
+	if !ok || first < 0 || r == inAnyOrder(r[0]) || r[0] == r[1] && !r[2].possible() {
 		return
 	}
 	p.open++
@@ -35,7 +36,9 @@ func (p *Poll) Add(value []byte) {
 	}
 }
 
-const sayOrder = "say which comes first: --dates dmy for the day, --dates mdy for the month, or --dates ymd for the year"
+func sayOrder() string {
+	return fmt.Sprintf("say which comes first: %v dmy for the day, %[1]v mdy for the month, or %[1]v ymd for the year", setting.Dates)
+}
 
 // Order returns the one order that the dates allow. Some may be mistyped: of real dates
 // over half are impossible in a wrong order, and so one in fifty against it is noise, and
@@ -50,10 +53,10 @@ func (p *Poll) Order() (Order, error) {
 		case i == best:
 		case 50*p.against[best] > p.open:
 			return "", fault.WithHint(fmt.Errorf("its dates are in more than one order, as %q and %q show, so %q is ambiguous",
-				p.witness[best], p.witness[i], p.doubted), sayOrder)
+				p.witness[best], p.witness[i], p.doubted), sayOrder())
 		case 10*against < p.open:
 			return "", fault.WithHint(fmt.Errorf("the day and the month of %q are ambiguous, and the other dates do not settle it",
-				p.doubted), sayOrder)
+				p.doubted), sayOrder())
 		}
 	}
 	return Orders[best], nil

@@ -12,6 +12,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/internal/base/safetext"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/match/cell"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 )
@@ -28,7 +29,7 @@ func New(tables []*Table, listed []keyfile.Column) (*Roster, error) {
 	for _, t := range tables {
 		if len(t.Columns) != len(listed) {
 			return nil, fault.WithHint(fmt.Errorf("%s: %d columns are chosen, and the keys need %d", t.Name, len(t.Columns),
-				len(listed)), "give --column one for each line \"column\" of the key file, in that order")
+				len(listed)), "give "+setting.Columns.String()+" one for each line \"column\" of the key file, in that order")
 		}
 		t.checkKinds(listed)
 		part := *t
@@ -137,7 +138,7 @@ func (c *column) order() (cell.Order, error) {
 		return poll.Order()
 	}
 	if date := poll.Contradiction(c.table.Order); date != "" {
-		c.doubtf("%q cannot be in the order of --dates %s; such dates are read as they can be, but others may be misread",
+		c.doubtf("%q cannot be in the order of "+setting.Dates.String()+" %s; such dates are read as they can be, but others may be misread",
 			date, c.table.Order)
 	}
 	return c.table.Order, nil
@@ -149,7 +150,7 @@ func (c *column) judgeUnread(filled, unread, first int) error {
 	switch {
 	case unread > filled && c.kind != cell.Sex:
 		return fault.WithHint(fmt.Errorf("most of its values cannot be read as %s, %s", what, example),
-			"check the order of --column and the column's kind; if that value means unknown, name it with --null")
+			"check the order of "+setting.Columns.String()+" and the column's kind; if that value means unknown, name it with "+setting.Nulls.String())
 	case unread > 0 && (c.kind != cell.Sex || 10*unread > filled):
 		c.doubtf("values that cannot be read as %s count as blank: %d, %s", what, unread, example)
 	case filled == 0:
@@ -191,6 +192,6 @@ func (c *column) checkCommonest() {
 	}
 	if top := values[0]; counts[top] >= least && counts[top] > 8*counts[values[least-1]] {
 		typed := string(c.typed.at(rows[top]))
-		c.doubtf("%.40q is far commoner than other values; if it means unknown, add --null %s", typed, safetext.Quote(typed))
+		c.doubtf("%.40q is far commoner than other values; if it means unknown, add "+setting.Nulls.String()+" %s", typed, safetext.Quote(typed))
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -223,6 +224,6 @@ func (k *keyer) warnCommon() {
 		}
 	}
 	k.roster.Warnf("a key that over %d rows share is left out: %d rows lose some, such as %s, which loses key %s; "+
-		"if they share a value that means unknown, name it with --null",
+		"if they share a value that means unknown, name it with "+setting.Nulls.String(),
 		maxShared, losers.count, k.roster.place(losers.first), strings.Join(numbers, ", "))
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/match/cell"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 	"github.com/espresso-psi/espresso/internal/read/container"
@@ -116,7 +117,7 @@ func (t *Table) Describe(kinds []string) (columns []keyfile.Column, err error) {
 	case len(t.Columns) > keyfile.MaxColumns:
 		return nil, fmt.Errorf("%d columns are chosen, and there can be at most %d", len(t.Columns), keyfile.MaxColumns)
 	case len(kinds) > 0 && len(kinds) != len(t.Columns):
-		return nil, fmt.Errorf("--kinds lists %d, but %d columns are chosen", len(kinds), len(t.Columns))
+		return nil, fmt.Errorf(setting.Kinds.String()+" lists %d, but %d columns are chosen", len(kinds), len(t.Columns))
 	}
 	for i, kind := range cell.Guess(t.headings, t.samples()) {
 		if slices.Contains(t.Columns[:i], t.Columns[i]) {
@@ -155,7 +156,7 @@ func (t *Table) checkKinds(listed []keyfile.Column) {
 		loose := func(k cell.Kind) bool { return k == cell.Text || k == cell.Name }
 		switch {
 		case moved, known && name != want.Name && seems != want.Kind && !loose(seems) && !loose(want.Kind):
-			t.warnf("column %q stands for the key file's %q, which it does not seem to be; --column goes in the key file's order",
+			t.warnf("column %q stands for the key file's %q, which it does not seem to be; "+setting.Columns.String()+" goes in the key file's order",
 				name, want.Name)
 		case want.Kind == cell.Text && (seems == cell.Date || seems == cell.Phone):
 			t.warnf("column %q seems to be of the kind %s, but the key file has it as text, so other spellings will not match",

@@ -87,8 +87,8 @@ func (p *pairs) blend(linked int, byChance float64) float64 {
 	return max(seen, (seen+byChance)/2)
 }
 
-// foretell returns the share of strangers that get a link by any of some keys.
-func (p *pairs) foretell(keys []key) float64 {
+// forecast returns the share of strangers that get a link by any of some keys.
+func (p *pairs) forecast(keys []key) float64 {
 	var linked bitset
 	for row := range p.probes {
 		linked.push(row, false)

@@ -26,7 +26,7 @@ const (
 func (s *search) run() (keys []key) {
 	s.price = 0.02 / s.limit
 	keys = s.improve(s.improve(s.improve(nil)))
-	for len(keys) > 0 && s.pairs.foretell(keys) > s.limit {
+	for len(keys) > 0 && s.pairs.forecast(keys) > s.limit {
 		s.price *= 1.5
 		keys = s.improve(keys)
 	}

@@ -41,7 +41,7 @@ func Keys(r *roster.Roster, columns []keyfile.Column, falseLinks float64) (*keyf
 	}
 	// Rows that are alike count as strangers as far as chance explains them. The rest are repeats.
 	alike := float64(t.alike) / float64(r.Len())
-	rate := max(s.pairs.foretell(keys), min(alike, float64(r.Len())*t.chance(t.strictest())))
+	rate := max(s.pairs.forecast(keys), min(alike, float64(r.Len())*t.chance(t.strictest())))
 	switch {
 	case min(rate, 2*alike) > 0.5:
 		return nil, 0, fault.WithHint(fmt.Errorf("these columns cannot tell the rows apart: %s of them are the same as another",

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/atom"
 
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/markup"
 )
@@ -33,10 +34,10 @@ func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64,
 			}
 			if p.unseen > 0 && p.dropped > 0 {
 				warn(fmt.Sprintf("a <%v> in it never ends, and all that follows is left out; "+
-					"if it is not HTML, add ngram.Options.Plain", p.hiding))
+					"if it is not HTML, add "+setting.Plain.String(), p.hiding))
 			} else if format != markup.XML && code.suspects() {
 				warn("it is read as a web page, without its tags and scripts, but may be source code or Markdown: " +
-					"to read all of it, add ngram.Options.Plain")
+					"to read all of it, add " + setting.Plain.String())
 			}
 			return p.close()
 		case html.DoctypeToken:

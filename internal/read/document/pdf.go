@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/margin"
 	"github.com/espresso-psi/espresso/internal/read/pdfengine"
@@ -81,7 +82,7 @@ func fromPDF(w io.Writer, f *container.File, o Options) error {
 	}
 	if pdf.Doubtful {
 		o.Warn("numbers in its margin are kept as text, but may be line numbers: " +
-			"add ngram.DropNumbers to leave them out, or ngram.KeepNumbers if they belong")
+			"add " + setting.DropNumbers.String() + " to leave them out, or " + setting.KeepNumbers.String() + " if they belong")
 	}
 	return text.close()
 }

@@ -136,9 +136,9 @@ func (f *Folder) appendCluster(dst, cluster []byte) []byte {
 	return dst
 }
 
-// Settled returns the length of the longest start of text whose folded form
+// StablePrefix returns the length of the longest start of text whose folded form
 // cannot be changed by whatever follows text.
-func Settled(text []byte) int {
+func StablePrefix(text []byte) int {
 	for end := len(text); end > 0; {
 		r, size := utf8.DecodeLastRune(text[:end])
 		end -= size

@@ -45,7 +45,7 @@ func agrees(t *testing.T, f *Folder, text []byte) {
 	if got := string(f.Append(nil, text)); got != want {
 		t.Fatalf("%+q: got %+q, want %+q", text, got, want)
 	}
-	n := Settled(text[:len(text)*2/3])
+	n := StablePrefix(text[:len(text)*2/3])
 	if got := string(f.Append(f.Append(nil, text[:n]), text[n:])); got != want {
 		t.Fatalf("%+q cut at %d: got %+q, want %+q", text, n, got, want)
 	}

@@ -105,7 +105,7 @@ type objects struct {
 	options Options
 	emit    Emit
 	held    sample // an object is a row of one cell
-	settled bool
+	chosen  bool
 	columns []string
 	found   []bool
 	keys    []string          // those seen, for messages
@@ -115,17 +115,17 @@ type objects struct {
 }
 
 func (o *objects) take(object []byte, line int) error {
-	if o.settled {
+	if o.chosen {
 		return o.pick(object, line)
 	}
 	if o.held.add(row{cells: [][]byte{object}, number: line}) || len(object) > headSize {
-		return o.settle()
+		return o.chooseFields()
 	}
 	return nil
 }
 
-func (o *objects) settle() error {
-	o.settled = true
+func (o *objects) chooseFields() error {
+	o.chosen = true
 	o.noteKeys(o.held[0].cells[0])
 	if len(o.options.Columns) == 0 {
 		return needsColumn("a table in JSON", o.keys)
@@ -184,8 +184,8 @@ func (o *objects) pick(object []byte, line int) error {
 }
 
 func (o *objects) finish() error {
-	if !o.settled {
-		if err := o.settle(); err != nil {
+	if !o.chosen {
+		if err := o.chooseFields(); err != nil {
 			return err
 		}
 	}

@@ -18,7 +18,7 @@ type picker struct {
 	separator byte
 
 	held     sample
-	settled  bool
+	located  bool
 	header   header
 	width    int
 	regular  bool   // the sample's rows are nearly all of that width
@@ -44,18 +44,18 @@ func (p *picker) warnOnce(format string, args ...any) {
 }
 
 func (p *picker) take(r row) error {
-	if p.settled {
+	if p.located {
 		return p.pick(r)
 	}
 	if p.held.add(r) {
-		return p.settle()
+		return p.locateColumns()
 	}
 	return nil
 }
 
 func (p *picker) finish() error {
-	if !p.settled {
-		if err := p.settle(); err != nil {
+	if !p.located {
+		if err := p.locateColumns(); err != nil {
 			return err
 		}
 	}
@@ -63,8 +63,8 @@ func (p *picker) finish() error {
 	return nil
 }
 
-func (p *picker) settle() error {
-	p.settled = true
+func (p *picker) locateColumns() error {
+	p.located = true
 	if len(p.held) == 0 {
 		return ErrNoRows
 	}

@@ -1,21 +1,26 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
-	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
-	"github.com/espresso-psi/espresso/internal/crypto/oprf"
 	"github.com/espresso-psi/espresso/pkg/record"
-	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // Step 4 of a join: Alice looks up each of her keys, and adds the counts by record number.
+
+// A keptPRF is the steps of a join, as far as they say what she has kept of each part
+// ahead of its entries, and how that gives the PRF's values.
+type keptPRF interface {
+	keptSize(elements int) int
+	finalize(kept []byte) join.Finalize
+}
 
 // checkParts reports whether some part of some record has no answer.
 func checkParts(records []record.Record, answers []*Fetched) error {
@@ -44,33 +49,28 @@ func checkParts(records []record.Record, answers []*Fetched) error {
 
 // A joining is what the responses have given so far.
 type joining struct {
-	records []record.Record
-	table   *joinkey.Table
-	links   [][]joinkey.Link // by part
-	cards   []*join.Card     // by number; nil for those that stay shut
-
-	progress    func(done, total int64)
+	kept
+	table       *joinkey.Table
+	links       [][]joinkey.Link // by part
+	cards       []*join.Card     // by number; nil for those that stay shut
 	done, total int64
 }
 
-func openJoin(
-	ctx context.Context, records []record.Record, q Query, answers []*Fetched,
-	progress func(done, total int64), emit func(similarity.Row) error,
-) error {
-	table, err := joinkey.NewTable(records)
-	if err != nil {
+func (joined) open(ctx context.Context, k kept) error {
+	table, err := joinkey.NewTable(k.records)
+	if err := cmp.Or(checkParts(k.records, k.answers), err); err != nil {
 		return err
 	}
-	j := &joining{records: records, table: table, links: make([][]joinkey.Link, table.Parts()), progress: progress}
-	for _, f := range answers {
+	j := &joining{kept: k, table: table, links: make([][]joinkey.Link, table.Parts())}
+	for _, f := range k.answers {
 		j.total += int64(len(f.Parts))
 	}
-	for _, f := range answers {
+	for _, f := range k.answers {
 		if err := j.open(ctx, f); err != nil {
 			return responseError(ctx, err)
 		}
 	}
-	terms := answers[0].header.Terms
+	terms := k.answers[0].header.Terms
 	// Every row is checked before the first is given.
 	err = table.Pairs(slices.Clone(j.links), func(_, his int, shared []int) error {
 		if terms.Sizes && len(shared) > j.cards[his].Size {
@@ -82,7 +82,7 @@ func openJoin(
 		return responseError(ctx, err)
 	}
 	return table.Pairs(j.links, func(hers, his int, shared []int) error {
-		return j.emitPair(q, terms, hers, j.cards[his], shared, emit)
+		return j.emitPair(terms, hers, j.cards[his], shared)
 	})
 }
 
@@ -91,19 +91,16 @@ func (j *joining) open(ctx context.Context, f *Fetched) error {
 	if err != nil {
 		return err
 	}
-	r := receiving{Alice: &Alice{hello: f.header.Request}, terms: f.header.Terms}
-	if r.join, err = joinExtentOf(r.hello); err != nil {
+	p, err := accepted(f.header.Request, side{}, f.header.Terms)
+	if err != nil {
 		return err
 	}
-	if err := r.readLayout(); err != nil {
-		return err
-	}
-	x := r.layout.join
+	x, prf := p.join(), p.protocol.steps.(keptPRF)
 	elements, err := j.elements(in, f)
 	if err != nil {
 		return err
 	}
-	cards, err := safemsgpack.ReadN(in, r.terms.Records*x.cardSize())
+	cards, err := safemsgpack.ReadN(in, x.cards*x.cardSize())
 	if err != nil {
 		return err
 	}
@@ -113,18 +110,18 @@ func (j *joining) open(ctx context.Context, f *Fetched) error {
 	}
 	var data []byte
 	for _, part := range x.parts {
-		if data, err = readAgain(in, data, x.hers*elementSize+x.entryBytes()); err != nil {
+		if data, err = readAgain(in, data, prf.keptSize(x.elements)+x.entryBytes()); err != nil {
 			return err
 		}
-		unblinded, entries := pointsIn[oprf.Unblinded](data[:x.hers*elementSize]), data[x.hers*elementSize:]
-		links, err := opener.Links(ctx, j.table, part, elements, unblinded, entries, x.tagSize())
+		values, entries := data[:prf.keptSize(x.elements)], data[prf.keptSize(x.elements):]
+		links, err := opener.Links(ctx, j.table, part, elements, prf.finalize(values), entries, x.tagSize())
 		if err != nil {
 			return err
 		}
 		j.add(part, links)
 	}
 	if j.cards == nil {
-		j.cards = make([]*join.Card, r.terms.Records)
+		j.cards = make([]*join.Card, x.cards)
 	}
 	opener.Opened(func(c *join.Card) { j.cards[c.Number] = c })
 	return in.End()
@@ -145,9 +142,7 @@ func (j *joining) add(part int, links []joinkey.Link) {
 	}
 	j.links[part] = links
 	j.done++
-	if j.progress != nil {
-		j.progress(j.done, j.total)
-	}
+	j.progress(j.done, j.total)
 }
 
 // elements returns, for each element of a part that she sent but for the padding, the
@@ -175,12 +170,9 @@ func (j *joining) elements(in *wire.Reader, f *Fetched) (elements []int32, err e
 	return elements, nil
 }
 
-func (j *joining) emitPair(q Query, terms accept, i int, card *join.Card, shared []int, emit func(similarity.Row) error) error {
-	hers := j.records[i]
-	row := similarity.Row{A: hers.Name, B: card.Name, IndexA: i, IndexB: card.Number}
-	if row.B == "" {
-		row.B = "#" + strconv.Itoa(card.Number+1)
-	}
+func (j *joining) emitPair(terms accept, i int, card *join.Card, shared []int) error {
+	hers, q, emit := j.records[i], j.query, j.emit
+	row := rowOf(hers.Name, i, card.Name, card.Number)
 	if !q.Items {
 		sizeB := 0
 		if terms.Sizes && !terms.Padded {
