@@ -41,6 +41,8 @@ func queryFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "join",
 			Usage: "give a row only for each pair that shares a key. The work grows with the records, and not with the " +
 				"pairs. Bob must give --join too. If there is no row, the exit status is 1"},
+		&cli.BoolFlag{Name: "fast",
+			Usage: "with --join, use the protocol for large collections. The rows are the same. Bob must give --fast too"},
 		&cli.IntFlag{Name: "batch", Action: tool.AtLeast("batch", 1),
 			Usage: "ask in several queries, each charged at most `N` records"},
 		&cli.StringFlag{Name: "resume", Action: tool.NotEmpty("resume"),

@@ -59,6 +59,7 @@ func (c *call) checkFlags() error {
 	err := cmp.Or(
 		tool.Exclusive(c.Context, "pad", "blind-sketch", "sample"),
 		tool.Exclusive(c.Context, "sealed", "items", "blind-sketch", "sample"),
+		tool.Needs(c.Context, "join", "fast"),
 		tool.Needs(c.Context, "key", "peer"),
 		tool.Needs(c.Context, "peer", "key"),
 	)
@@ -126,7 +127,7 @@ func (c *call) loadQuery() error {
 	c.client.Records, c.start = records, time.Now()
 	c.client.Query = protocol.Query{
 		Rule: rule, Pad: c.Int("pad"), BlindSketch: c.Int("blind-sketch"), Sealed: c.Bool("sealed"), Items: c.Bool("items"),
-		Join: c.Bool("join"),
+		Join: c.Bool("join"), Fast: c.Bool("fast"),
 	}
 	if rule.Form.Kind == record.KindVector {
 		hugepages.Reserve()
@@ -219,8 +220,8 @@ func (c *call) finish(out *results.Writer) (string, error) {
 	defer in.Close()
 	c.start = time.Now()
 	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(q protocol.Query) error {
-		if c.Bool("sealed") && !q.Sealed || c.Bool("items") && !q.Items || c.Bool("join") && !q.Join {
-			return tool.Usagef("--finish: the request was made without this --sealed or --items or --join, and it decides")
+		if c.Bool("sealed") && !q.Sealed || c.Bool("items") && !q.Items || c.Bool("join") && !q.Join || c.Bool("fast") && !q.Fast {
+			return tool.Usagef("--finish: the request was made without this --sealed or --items or --join or --fast, and it decides")
 		}
 		c.client.Query = q
 		return expect(out, q)

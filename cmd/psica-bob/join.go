@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -20,7 +21,7 @@ func spareMemoryInJoins(c *cli.Context) {
 // describeJoin adds the lines that --inspect has for a join. It returns the words for what
 // is compared, and for which of his records she hears of.
 func describeJoin(c *cli.Context, in protocol.Inspection, add func(label, text string)) (how, linked string) {
-	if in.Protocol == "join" {
+	if strings.HasSuffix(in.Protocol, "join") {
 		keys := fmt.Sprintf("%d in all, at %d positions", in.Items, in.Parts)
 		if in.Parts == 0 {
 			keys = fmt.Sprintf("%d items in all, whatever number of records she states", in.Items)

@@ -60,6 +60,9 @@ func answerFlags() []cli.Flag {
 			Usage: "give only scores, even if she has changed her program. He then answers only sealed queries"},
 		&cli.BoolFlag{Name: "join",
 			Usage: "answer only joins: which of his records have her keys. For plain sets he needs --reveal-items too"},
+		&cli.BoolFlag{Name: "fast",
+			Usage: "with --join, answer fast joins as well. They are far less work for large collections, but give an Alice " +
+				"who changes her program about twice the guesses"},
 		&cli.IntFlag{Name: "pad", Action: tool.Between("pad", 1, 1<<30),
 			Usage: "round each set's visible size up to a multiple of `N`. She then gets the intersection and no " +
 				"Jaccard index, and he refuses sketches"},

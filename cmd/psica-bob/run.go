@@ -52,6 +52,7 @@ func checkFlags(c *cli.Context) error {
 	err := cmp.Or(
 		tool.Exclusive(c, "listen", "prepare", "inspect", "balance"),
 		tool.Exclusive(c, "prepare", "join"),
+		tool.Needs(c, "join", "fast"),
 		tool.Needs(c, "ledger", "balance"),
 		tool.Needs(c, "balance", "format", "no-header"),
 		tool.Exclusive(c, "listen", "output"),
@@ -96,7 +97,7 @@ func configure(c *cli.Context) (config protocol.Config, err error) {
 		config.YesNo = new(c.Float64("yes-no"))
 	}
 	for flag, answers := range map[string]protocol.Protocols{
-		"sealed": protocol.Sealed, "join": protocol.Join, "reveal-items": protocol.Items,
+		"sealed": protocol.Sealed, "join": protocol.Join, "fast": protocol.FastJoin, "reveal-items": protocol.Items,
 	} {
 		if c.Bool(flag) {
 			config.Answers |= answers

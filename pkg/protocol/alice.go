@@ -29,6 +29,8 @@ type Query struct {
 	// Join, for key records or plain sets, asks for a row only for each pair that shares a
 	// key. Its work grows with the records, and not with the pairs.
 	Join bool
+	// Fast, with Join, asks by the protocol [FastJoin]. Bob must answer that too.
+	Fast bool
 }
 
 // parameters returns those of the query, or why its parts do not go together.

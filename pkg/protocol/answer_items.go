@@ -11,7 +11,7 @@ type itemsKind struct{}
 
 // In a join, Items is only his consent.
 func (itemsKind) chosenBy(c Config) string {
-	return setting.ServeItems.If(c.Answers&(Items|Join) == Items)
+	return setting.ServeItems.If(c.Answers&(Items|anyJoin) == Items)
 }
 
 func (itemsKind) complete(*Config) error { return nil }

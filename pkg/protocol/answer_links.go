@@ -15,12 +15,14 @@ import (
 
 type linksKind struct{}
 
-func (linksKind) chosenBy(c Config) string { return setting.ServeJoin.If(c.Answers&Join != 0) }
+func (linksKind) chosenBy(c Config) string {
+	return cmp.Or(setting.ServeJoin.If(c.Answers&Join != 0), setting.ServeFast.If(c.Answers&FastJoin != 0))
+}
 
 func (k linksKind) complete(c *Config) error {
 	own := k.chosenBy(*c)
 	switch {
-	case c.Answers&^(Join|Items) != 0:
+	case c.Answers&^(anyJoin|Items) != 0:
 		return conflict(own, setting.ServeSealed.String())
 	case c.MinItems > 0:
 		return conflict(own, setting.MinItems.String())
@@ -58,14 +60,14 @@ func (linksKind) offer(b *Bob) (answer, error) {
 	if b.config.MaxItems == usualLimit {
 		b.config.MaxItems = max(usualMaxItems, 2*int64(l.Entries)*int64(table.Parts()))
 	}
-	b.config.Answers = Join
+	b.config.Answers &= anyJoin
 	return l, l.check(len(b.records))
 }
 
 func (linksKind) announced(p *layout, terms accept) (answer, error) {
 	t := terms.Join
 	switch {
-	case (t != nil) != (p.protocol.id == Join):
+	case (t != nil) != (p.protocol.id&anyJoin != 0):
 		return nil, errWrongKind
 	case t == nil:
 		return nil, nil
@@ -106,13 +108,16 @@ func (b *Bob) Crowded() int {
 
 // checkJoin comes before his other checks, whose hints would mislead.
 func (q *answering) checkJoin() error {
-	joins, asked := q.config.Answers == Join, q.layout.protocol.id == Join
+	joins, asked := q.config.Answers&anyJoin != 0, q.layout.protocol.id&anyJoin != 0
 	switch {
 	case joins && !asked:
 		return refusef(Policy, askWith(q.form)+", with "+setting.AskJoin.String()+", which needs release 1.2 or later",
 			"Bob answers only joins")
 	case !joins && asked:
 		return refusef(Policy, "leave out "+setting.AskJoin.String()+", or ask Bob to serve with "+setting.ServeJoin.String(), "Bob does not answer joins")
+	case q.layout.protocol.id&^q.config.Answers == FastJoin:
+		return refusef(Policy, "leave out "+setting.AskFast.String()+", or ask Bob to add "+setting.ServeFast.String(),
+			"Bob does not answer fast joins")
 	}
 	return nil
 }

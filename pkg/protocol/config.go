@@ -40,7 +40,7 @@ type Config struct {
 
 	// Answers is the protocols that he answers. The zero value is Unsealed and
 	// Sealed, or with YesNo or Noise the one protocol that gives such an answer.
-	// Join stands alone or, for plain sets, with Items as his consent.
+	// Join and FastJoin stand alone, together or, for plain sets, with Items as his consent.
 	Answers Protocols
 	// YesNo, if not nil, is his threshold. He says only whether each pair of b-bit
 	// sketches or other vectors passes it, over the rotations of his first record.

@@ -20,8 +20,10 @@ import (
 // record, and not on each pair.
 type joined struct{}
 
+const anyJoin = Join | FastJoin
+
 func (q Query) family() family {
-	if q.Join {
+	if q.Join || q.Fast {
 		return joined{}
 	}
 	return pairwise{}
@@ -31,16 +33,20 @@ func (joined) suits(s parameters) (bool, error) { return s.whole(record.KindSet)
 
 func (joined) chosen(q Query, s parameters) (Protocols, error) {
 	switch {
+	case !q.Join:
+		return 0, errors.New(setting.AskFast.String() + " needs " + setting.AskJoin.String())
 	case q.Sealed || !s.whole(record.KindSet):
 		return 0, errors.New("a join is of whole key records or sets, and cannot be sealed")
 	case q.Items && joinkey.Positions(s.Form.Recipe) > 0:
 		return 0, fault.WithHint(errors.New("key records have no items to show"),
 			"leave out "+setting.AskItems.String()+", or join the extractor's own sets")
+	case q.Fast:
+		return FastJoin, nil
 	}
 	return Join, nil
 }
 
-func (joined) restoreQuery(q *Query, _ Protocols) { q.Join = true }
+func (joined) restoreQuery(q *Query, id Protocols) { q.Join, q.Fast = true, id == FastJoin }
 
 // declare cuts her records into parts, the first time, and names those that she asks for.
 func (joined) declare(a *Alice) (err error) {
@@ -72,6 +78,9 @@ func (joined) declare(a *Alice) (err error) {
 // extent charges each element as one guess, and a key record is as many as it has positions.
 func (joined) extent(h hello) (extent, error) {
 	x := extent{charge: h.Records, elements: h.Records, upgrade: "a join needs release 1.2 or later on both sides: ask Bob to upgrade"}
+	if h.Query.Protocol == fastName {
+		x.upgrade = "a fast join needs release 1.3 or later on both sides: leave out " + setting.AskFast.String() + ", or ask Bob to upgrade"
+	}
 	positions := joinkey.Positions(h.Query.Form.Recipe)
 	if positions == 0 {
 		if len(h.Parts) > 0 || h.Elements < h.Records || h.Elements > math.MaxInt32 {

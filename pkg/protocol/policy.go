@@ -198,7 +198,7 @@ func derivedBytes(p layout) int64 {
 
 // A group operation takes about as long as 4,096 steps of a multi sketch, or 128 of
 // a fast one, which jumps about in memory.
-const multiSteps, fastSteps = 4096, 128
+const multiSteps, fastSketchSteps = 4096, 128
 
 // sketchingWork is what it costs him to bring his records to the query's form.
 func (b *Bob) sketchingWork(p layout) float64 {
@@ -209,5 +209,5 @@ func (b *Bob) sketchingWork(p layout) float64 {
 	case p.Form.Scheme == record.Multi:
 		return items * k / multiSteps
 	}
-	return (items + float64(p.bob.records)*k*(1+math.Log(k))) / fastSteps
+	return (items + float64(p.bob.records)*k*(1+math.Log(k))) / fastSketchSteps
 }

@@ -33,6 +33,7 @@ const (
 	SealedSketches                       // whole sketches, likewise
 	SealedVectors                        // vectors and b-bit sketches, likewise
 	Join                                 // whole collections, with a row only for each pair that shares a key
+	FastJoin                             // the same from a vector OLE: far less work, and about twice the guesses for a cheat
 
 	// Unsealed is the protocols that give an honest Alice scores.
 	Unsealed = PSICA | Sample | Hamming | Blind
@@ -61,6 +62,7 @@ var table = []protocol{
 	{"sealed-sketch", SealedSketches, 2, sealedSketchSteps{}},
 	{"sealed-vector", SealedVectors, 2, sealedVectorSteps{}},
 	{joinName, Join, 3, joinSteps{}},
+	{fastName, FastJoin, 4, fastSteps{}},
 }
 
 // steps is what a protocol does between the header of a message and its end.

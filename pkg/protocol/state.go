@@ -24,7 +24,7 @@ type stateHeader struct {
 	Items bool `msgpack:"items,omitempty"`
 }
 
-const newestState = 3
+const newestState = 4
 
 // WriteState writes what Alice needs in order to read the response in another
 // process. With the request, it gives her records away: keep it secret.

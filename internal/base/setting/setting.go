@@ -37,6 +37,8 @@ var (
 	Shard           = Setting{"protocol.Config.Shard", "--shard"}
 	ServeSealed     = Setting{"protocol.Sealed", "--sealed"}
 	ServeJoin       = Setting{"protocol.Join", "--join"}
+	ServeFast       = Setting{"protocol.FastJoin", "--fast"}
+	AskFast         = Setting{"protocol.Query.Fast", "--fast"}
 	ServeItems      = Setting{"protocol.Items", "--reveal-items"}
 	AskSealed       = Setting{"protocol.Query.Sealed", "psica-alice --sealed"}
 	AskJoin         = Setting{"protocol.Query.Join", "--join"}

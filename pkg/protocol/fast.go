@@ -1,0 +1,6 @@
+package protocol
+
+// fastSteps is the join with a PRF from a vector OLE.
+type fastSteps struct{ joinSteps }
+
+const fastName = "fast-join"
