@@ -59,7 +59,7 @@ func (t *text) flush(n int) error {
 	}
 	for len(piece) > 0 {
 		if t.hyphenated {
-			piece = bytes.TrimLeft(piece, " \t\r\n")
+			piece = bytes.TrimLeft(piece, " \t\r\n\v")
 			t.hyphenated = len(piece) == 0
 		}
 		end := t.nextBreak(len(piece), n)

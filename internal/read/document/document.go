@@ -28,6 +28,18 @@ type Options struct {
 	// Warn hears why the text may be wrong. Advise hears of better options, in words
 	// that follow the file's name.
 	Warn, Advise func(string)
+	// Mark, if set, hears where each page of a PDF starts, and each piece of a web page.
+	Mark func(Mark)
+}
+
+// LineEnd is written where a paragraph, a cell or a page ends, or markup breaks a line.
+// It is not a line feed, which after a soft hyphen would join two words.
+const LineEnd = '\v'
+
+// A Mark ties the text to a place in its file: a page, or else a line of the source.
+type Mark struct {
+	Offset     int // in the bytes that Text writes
+	Page, Line int // from 1
 }
 
 // Text writes the text of f to w, as UTF-8, in reading order.

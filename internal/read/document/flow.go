@@ -12,6 +12,7 @@ import (
 type flow struct {
 	out  io.Writer // nil to hold all the text
 	text []byte
+	sent int // the bytes before text
 	// hyphen is how many bytes at the end of text are a hyphen and a line break,
 	// which go if the word goes on.
 	hyphen int
@@ -39,7 +40,15 @@ func (f *flow) send(n int) {
 	if f.err == nil {
 		_, f.err = f.out.Write(f.text[:n])
 	}
-	f.text = f.text[:copy(f.text, f.text[n:])]
+	f.text, f.sent = f.text[:copy(f.text, f.text[n:])], f.sent+n
+}
+
+// writeAt is write for text that starts at a place in the file. mark may be nil.
+func (f *flow) writeAt(text []byte, at Mark, mark func(Mark)) {
+	if f.write(text); mark != nil {
+		at.Offset = max(f.sent+len(f.text)-len(text), 0)
+		mark(at)
+	}
 }
 
 // gap ends a word.
@@ -48,11 +57,17 @@ func (f *flow) gap() {
 	f.write([]byte{' '})
 }
 
+// endLine ends a paragraph or the like.
+func (f *flow) endLine() {
+	f.hyphen = 0
+	f.write([]byte{LineEnd})
+}
+
 // lineBreak ends a line within a paragraph.
 func (f *flow) lineBreak() {
 	last, size := utf8.DecodeLastRune(f.text)
 	before, _ := utf8.DecodeLastRune(f.text[:len(f.text)-size])
-	f.gap()
+	f.endLine()
 	if (last == '-' || last == '\u2010' || last == '\u00ad') && (unicode.IsLetter(before) || unicode.IsMark(before)) {
 		f.hyphen = size + 1
 	}
@@ -88,7 +103,7 @@ func (p *page) flow() *flow {
 }
 
 func (p *page) endParagraph() {
-	p.flow().gap()
+	p.flow().endLine()
 	if p.paragraphs = max(p.paragraphs-1, 0); p.paragraphs == 0 {
 		p.body.take(&p.boxes)
 	}

@@ -16,14 +16,16 @@ import (
 
 // fromHTML reads the text that a browser would show in the page. It builds no
 // tree, so a page of any length or depth streams through.
-func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64, warn func(string)) error {
+func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64, o Options) error {
 	z := html.NewTokenizer(r)
 	z.SetMaxBuf(int(min(maxPiece, 1<<30)))
 	z.AllowCDATA(format != markup.HTML)
 	p := webPage{flow: flow{out: w}, xml: format == markup.XML}
 	var code codeWatch
+	warn, line := o.Warn, 1
 	for p.err == nil {
-		kind := z.Next()
+		kind, at := z.Next(), Mark{Line: line}
+		line += bytes.Count(z.Raw(), []byte{'\n'})
 		switch kind {
 		case html.ErrorToken:
 			if errors.Is(z.Err(), html.ErrBufferExceeded) {
@@ -47,7 +49,7 @@ func fromHTML(w io.Writer, r io.Reader, format container.Format, maxPiece int64,
 		case html.TextToken:
 			code.text(kind, z.Raw(), p.hiddenBy())
 			if p.unseen == 0 {
-				p.write(z.Text())
+				p.writeAt(z.Text(), at, o.Mark)
 			} else {
 				p.dropped += len(bytes.TrimSpace(z.Raw()))
 			}
@@ -116,6 +118,6 @@ func (p *webPage) tag(kind html.TokenType, name []byte) {
 		atom.Time, atom.Tt, atom.U, atom.Var, atom.Wbr:
 		// These may start or end within a word.
 	default:
-		p.gap()
+		p.endLine()
 	}
 }

@@ -50,7 +50,7 @@ func fromPDF(w io.Writer, f *container.File, o Options) error {
 	var readable, unreadable int
 	var size int64
 	text := flow{out: w}
-	for _, page := range pdf.Pages {
+	for i, page := range pdf.Pages {
 		mended := mend(page)
 		for _, r := range mended {
 			if unicode.IsLetter(r) || unicode.IsNumber(r) {
@@ -59,7 +59,7 @@ func fromPDF(w io.Writer, f *container.File, o Options) error {
 				unreadable++
 			}
 		}
-		text.write([]byte(strings.TrimSpace(mended)))
+		text.writeAt([]byte(strings.TrimSpace(mended)), Mark{Page: i + 1}, o.Mark)
 		text.lineBreak()
 		size += int64(len(mended))
 		if err := cmp.Or(text.err, f.CheckUnpacked(size)); err != nil {

@@ -58,7 +58,7 @@ func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) erro
 			"--plain reads it all")
 		fallthrough
 	case format == markup.HTML, format == markup.XHTML:
-		return fromHTML(w, text, format, maxPiece, o.Warn)
+		return fromHTML(w, text, format, maxPiece, o)
 	case format == markup.Sequences:
 		return fault.WithHint(errors.New("it is FASTA or FASTQ, and any two sequences look alike as text"),
 			"add --dna, or --plain to take it as text all the same")
