@@ -7,11 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"strings"
-	"sync"
-	"syscall"
 )
 
 // A File collects the new contents of a path, readable by their owner alone.
@@ -20,6 +17,7 @@ type File struct {
 	file   *os.File
 	path   string // as the user gave it
 	target string // what Commit replaces; "" for a device or pipe, which is written in place
+	remove func() // the temporary file, if there is a target
 }
 
 // Create starts to replace path. A symbolic link is followed, not replaced.
@@ -36,11 +34,16 @@ func Create(path string) (*File, error) {
 	if f.target, err = filepath.EvalSymlinks(path); err != nil {
 		f.target = path
 	}
-	cleanOnSignal.Do(watchSignals)
-	if f.file, err = os.CreateTemp(filepath.Dir(f.target), ".espresso-*.tmp"); err != nil {
+	_, f.remove, err = temporary(filepath.Dir(f.target), filePrefix, func(path string) (err error) {
+		if f.file != nil { // which was swept away
+			f.file.Close()
+		}
+		f.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+		return err
+	})
+	if err != nil {
 		return nil, f.explain(err)
 	}
-	unfinished.Store(f.file.Name(), nil)
 	return f, nil
 }
 
@@ -72,26 +75,14 @@ func (f *File) Commit() error {
 func (f *File) Discard() {
 	_ = f.file.Close()
 	if f.target != "" {
-		remove(f.file.Name())
+		f.remove()
 	}
 }
 
 // Scratch makes a private folder, which lasts until done is called or the process
 // is interrupted.
 func Scratch() (dir string, done func(), err error) {
-	cleanOnSignal.Do(watchSignals)
-	if dir, err = os.MkdirTemp("", "espresso-"); err != nil {
-		return "", nil, err
-	}
-	unfinished.Store(dir, nil)
-	return dir, func() { remove(dir) }, nil
-}
-
-func remove(path string) {
-	if _, ok := unfinished.Load(path); ok {
-		_ = os.RemoveAll(path)
-		unfinished.Delete(path)
-	}
+	return temporary(os.TempDir(), folderPrefix, func(path string) error { return os.Mkdir(path, 0o700) })
 }
 
 // explain names the user's path in place of the temporary one.
@@ -103,30 +94,4 @@ func (f *File) explain(err error) error {
 		err = pathErr.Err
 	}
 	return fmt.Errorf("%s: cannot write: %w", f.path, err)
-}
-
-var (
-	unfinished    sync.Map // keys are paths
-	cleanOnSignal sync.Once
-)
-
-// watchSignals removes half-written files, which hold private data, when the
-// process is interrupted, and then lets the signal end it.
-func watchSignals() {
-	caught := make(chan os.Signal, 1)
-	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(s) {
-			signal.Notify(caught, s)
-		}
-	}
-	go func() {
-		s := <-caught
-		for path := range unfinished.Range {
-			remove(path.(string))
-		}
-		signal.Stop(caught)
-		if self, err := os.FindProcess(os.Getpid()); err != nil || self.Signal(s) != nil {
-			os.Exit(2)
-		}
-	}()
 }

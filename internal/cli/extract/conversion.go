@@ -20,7 +20,7 @@ const lingering = 2 * time.Second
 // A conversion is the output of a running converter. It ends in io.EOF only if the
 // converter has succeeded.
 type conversion struct {
-	command   *exec.Cmd
+	job       *shell.Job
 	output    *os.File
 	pipe      fs.FileInfo
 	inputSize int64
@@ -45,18 +45,19 @@ func startConversion(converter shell.Template, path string) (*conversion, error)
 		return nil, err
 	}
 	defer printed.Close()
-	run := &conversion{command: converter.Command(path), output: output, inputSize: info.Size()}
-	run.command.Stdin, run.command.Stdout, run.command.Stderr = input, printed, &run.said
-	run.command.WaitDelay = lingering
+	run := &conversion{output: output, inputSize: info.Size()}
+	command := converter.Command(path)
+	command.Stdin, command.Stdout, command.Stderr = input, printed, &run.said
+	command.WaitDelay = lingering
 	if run.pipe, err = output.Stat(); err == nil {
-		err = run.command.Start()
+		run.job, err = shell.Start(command)
 	}
 	if err != nil {
 		return nil, errors.Join(err, output.Close())
 	}
 	run.exited = make(chan struct{})
 	go func() {
-		run.status = run.command.Wait()
+		run.status = run.job.Wait()
 		close(run.exited)
 		_ = output.SetReadDeadline(time.Now().Add(lingering))
 	}()
@@ -80,11 +81,16 @@ func (c *conversion) Read(p []byte) (int, error) {
 	return n, cmp.Or(c.failure, err)
 }
 
-// stop ends the converter, if it has not ended. Its children end when they next write.
+// stop ends the converter and its children, unless it has ended by itself.
 func (c *conversion) stop() {
 	_ = c.output.Close()
-	_ = c.command.Process.Kill()
-	<-c.exited
+	select {
+	case <-c.exited:
+	default:
+		c.job.End()
+		<-c.exited
+	}
+	c.job.Release()
 }
 
 const tailSize = 300

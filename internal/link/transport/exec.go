@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -21,9 +22,11 @@ const UnderExec = "ESPRESSO_UNDER_EXEC"
 // A Command is a connection to a shell command's stdin and stdout. Its stderr is
 // the tool's own, so that ssh can be heard.
 type Command struct {
-	io.Reader
-	io.Writer
-	close func() error
+	stdin   io.WriteCloser
+	stdout  io.ReadCloser
+	job     *shell.Job
+	waiting atomic.Int32 // calls of Read and Write that have not returned
+	close   func() error
 }
 
 // Exec starts a command line in the system's shell.
@@ -32,23 +35,50 @@ func Exec(line string) (*Command, error) {
 	cmd.Stderr, cmd.Env = os.Stderr, append(cmd.Environ(), UnderExec+"=1")
 	stdin, err1 := cmd.StdinPipe()
 	stdout, err2 := cmd.StdoutPipe()
+	c := &Command{stdin: stdin, stdout: stdout}
 	err := errors.Join(err1, err2)
 	if err == nil {
-		err = cmd.Start()
+		c.job, err = shell.Start(cmd)
 	}
 	if err != nil {
 		return nil, fault.Remote(fmt.Errorf("cannot start the command: %w", err))
 	}
-	return &Command{stdout, stdin, sync.OnceValue(func() error {
-		_, _ = stdin.Close(), stdout.Close()
-		kill := time.AfterFunc(exitGrace, func() { _ = cmd.Process.Kill() })
-		err := cmd.Wait()
-		if kill.Stop() {
-			return err
-		}
-		return nil
-	})}, nil
+	c.close = sync.OnceValue(c.end)
+	return c, nil
+}
+
+func (c *Command) Read(p []byte) (int, error) {
+	c.waiting.Add(1)
+	defer c.waiting.Add(-1)
+	return c.stdout.Read(p)
+}
+
+func (c *Command) Write(p []byte) (int, error) {
+	c.waiting.Add(1)
+	defer c.waiting.Add(-1)
+	return c.stdin.Write(p)
 }
 
 // Close ends the command, and returns its failure if it ended by itself with one.
 func (c *Command) Close() error { return c.close() }
+
+// end spares what the command leaves behind only if it has answered and ended in time.
+// That may be the proxy of a connection that ssh keeps for the next query.
+func (c *Command) end() error {
+	defer c.job.Release()
+	givenUp := c.waiting.Load() > 0
+	_, _ = c.stdin.Close(), c.stdout.Close()
+	exited := make(chan error, 1)
+	go func() { exited <- c.job.Wait() }()
+	select {
+	case err := <-exited:
+		if givenUp {
+			c.job.End()
+		}
+		return err
+	case <-time.After(exitGrace):
+		c.job.End()
+		<-exited
+		return nil
+	}
+}
