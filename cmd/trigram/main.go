@@ -22,15 +22,19 @@ import (
 func main() {
 	endWorkers := pdfengine.UseProcesses()
 	tool.Tool{
-		Name:     "trigram",
-		Summary:  "turn documents and DNA into sets of n-grams",
-		Synopsis: []string{"[-n N] [--words] [OPTION...] [PATH...]", "--dna [-n N] [OPTION...] [PATH...]"},
+		Name:    "trigram",
+		Summary: "turn documents and DNA into sets of n-grams",
+		Synopsis: []string{
+			"[-n N] [--words] [OPTION...] [PATH...]", "--dna [-n N] [OPTION...] [PATH...]",
+			"--words -n N --passages FILE [OPTION...] [PATH...]",
+		},
 		About: "Writes one set for each file: every run of N characters, or of N words, in its text. It reads PDF, " +
 			"DOCX, ODT, HTML and plain text, and with `--dna` FASTA and FASTQ. Any of them may be compressed, " +
 			"or in a zip archive.",
-		Flags:    slices.Concat(flags(), extract.Flags()),
+		Flags:    slices.Concat(flags(), sharedFlags()),
 		Sections: sections,
 		Examples: examples,
+		Statuses: []tool.Status{tool.NoMatch},
 		Run: func(c *cli.Context) error {
 			defer endWorkers()
 			return run(c)
@@ -62,6 +66,14 @@ func flags() []cli.Flag {
 			Name: "margin-numbers", DefaultText: "drop those that surely number lines",
 			Usage: "what to do with numbers in a PDF's margin: `CHOICE` is keep or drop",
 		}, string(ngram.KeepNumbers), string(ngram.DropNumbers)),
+		&cli.StringFlag{
+			Name:  "until",
+			Usage: "leave out a document from the last line that matches `REGEX`, such as '^References$'",
+		},
+		&cli.StringFlag{
+			Name: "passages", Action: tool.NotEmpty("passages"),
+			Usage: "print the passages that the shared items in `FILE` make up. It has the rows of psica-alice --items --format json",
+		},
 		extract.EncodingFlag(),
 		extract.MergeFlag(),
 		extract.ExceptFlag(),
@@ -71,6 +83,12 @@ func flags() []cli.Flag {
 		},
 		extract.LineFlag(),
 	}
+}
+
+func sharedFlags() []cli.Flag {
+	shared := extract.Flags()
+	shared[slices.IndexFunc(shared, func(f cli.Flag) bool { return f.Names()[0] == "format" })] = formatFlag()
+	return shared
 }
 
 func options(c *cli.Context) (ngram.Options, error) {
@@ -87,43 +105,70 @@ func options(c *cli.Context) (ngram.Options, error) {
 		o.Unit = ngram.DNA
 	}
 	_, err := extract.Encoding(c)
-	return o, cmp.Or(tool.Exclusive(c, "dna", "words"), tool.Exclusive(c, "dna", "plain"), err)
+	return o, cmp.Or(tool.Exclusive(c, "dna", "words"), tool.Exclusive(c, "dna", "plain"),
+		tool.Exclusive(c, "dna", "until"), checkPassages(c), err)
 }
 
-func run(c *cli.Context) error {
-	common, err := options(c)
-	if err != nil {
+// A job is one run of the tool.
+type job struct {
+	c       *cli.Context
+	options ngram.Options
+	ending  *ending
+	advised sync.Map
+}
+
+func run(c *cli.Context) (err error) {
+	j := &job{c: c}
+	if j.options, err = options(c); err != nil {
 		return err
 	}
-	if common.Unit == ngram.DNA {
+	if j.ending, err = newEnding(c); err != nil {
+		return err
+	}
+	defer j.ending.report()
+	if c.IsSet("passages") {
+		return j.passages()
+	}
+	if j.options.Unit == ngram.DNA {
 		hugepages.WidenPipe(os.Stdout)
 	}
-	var advised sync.Map
-	// forInput returns the options for one input.
-	forInput := func(in extract.Input) ngram.Options {
-		o := common
-		o.RefuseLaTeX, o.Warn = in.Convertible, in.Warn
-		o.Advise = func(advice string) {
-			if _, said := advised.LoadOrStore(advice, nil); !said {
-				tool.Advise(in.Name + " " + advice)
-			}
-		}
-		if in.Except { // an item need occur there only once
-			o.MinCount = 1
-		}
-		return o
-	}
-	read := func(in extract.Input) ([]record.Record, error) {
-		r, err := ngram.Read(in.File, forInput(in))
-		if in.Except && errors.Is(err, ngram.ErrNoneKept) {
-			return nil, nil
-		}
-		return []record.Record{r}, err
-	}
 	if !c.Bool("merge") {
-		return extract.Run(c, read)
+		return extract.Run(c, j.record)
 	}
 	var all ngram.Merger
-	add := func(in extract.Input) error { return all.Add(in.File, forInput(in)) }
-	return extract.RunMerging(c, read, &extract.Merger{Add: add, Record: all.Record})
+	add := func(in extract.Input) error {
+		return j.with(in, func(o ngram.Options) error { return all.Add(in.File, o) })
+	}
+	return extract.RunMerging(c, j.record, &extract.Merger{Add: add, Record: all.Record})
+}
+
+// with calls read with the options for one input.
+func (j *job) with(in extract.Input, read func(ngram.Options) error) error {
+	o := j.options
+	o.RefuseLaTeX, o.Warn = in.Convertible, in.Warn
+	o.Advise = func(advice string) {
+		if _, said := j.advised.LoadOrStore(advice, nil); !said {
+			tool.Advise(in.Name + " " + advice)
+		}
+	}
+	if in.Except { // an item need occur there only once, and anywhere
+		o.MinCount = 1
+		return read(o)
+	}
+	return j.ending.watch(in.Name, func(last func(string) bool) error {
+		o.Until = last
+		return read(o)
+	})
+}
+
+func (j *job) record(in extract.Input) ([]record.Record, error) {
+	var r record.Record
+	err := j.with(in, func(o ngram.Options) (err error) {
+		r, err = ngram.Read(in.File, o)
+		return err
+	})
+	if in.Except && errors.Is(err, ngram.ErrNoneKept) {
+		return nil, nil
+	}
+	return []record.Record{r}, err
 }

@@ -22,6 +22,22 @@ breaks. In scripts that are written without spaces, each character is a word.
 
 Long documents in one language share most of their character trigrams, related or not. Compare those with
 ` + "`--words`."},
+	{Title: "Bibliographies", Text: `
+` + "`--until`" + ` takes a regular expression, in Go's syntax, and tries it on each line less the space around it. A
+paragraph of a DOCX, ODT or HTML file is a line. The last line that matches is left out, with all that follows it,
+appendices too. A warning says how many documents have no such line, and names any that loses more than half of its text.
+It is not part of the recipe, so each side chooses for itself. The files of ` + "`--except`" + ` are read whole.`},
+	{Title: "Passages", Text: `
+With ` + "`--passages`" + `, give the same options and paths as made the records. It finds the shared phrases in your
+documents, and joins those between which no phrase is known to differ. A row has ` + "`a`, `b`" + `, the number of
+` + "`words`" + `, the ` + "`line`" + ` on which the passage starts, or in a PDF its ` + "`page`" + `, and its
+` + "`text`" + ` as you wrote it. The pairs with the longest overlap come first. If there is no row, the exit status is 1.
+If a document is missing or has changed, the rest are printed, and it is 2.
+
+` + "`--format html`" + ` writes one page, with each passage marked in its context. That context is text which the other
+side lacks, so keep the page, and send the rows. The page leaves out passages that fewer than three phrases support, and
+shows only once any text that three or more documents on each side share. ` + "`--except`" + ` and ` + "`--until`" + `
+can be added at this step, with no new query.`},
 	{Title: "DNA", Text: `
 A k-mer is a run of k bases. It and its reverse complement are one item, and none spans an N or two sequences.
 Comparisons gain the field ` + "`ani`" + `, an estimate of the share of bases that two genomes have alike.
@@ -44,6 +60,10 @@ var examples = []tool.Example{
 	{
 		Purpose: "Do the same for an archive, apart from the template's text",
 		Command: "trigram --words --except template.pdf papers.zip | jaccard --threshold 0.1",
+	},
+	{
+		Purpose: "Show the passages that a join with --items has found",
+		Command: "trigram --words -n 8 --scaled 5 --passages items.json \\\n  --format html submissions/ -o report.html",
 	},
 	{Purpose: "Sketch a genome", Command: "trigram --dna ecoli.fna.gz | minhash -k 1000 --scheme fast -o ecoli.mp"},
 	{

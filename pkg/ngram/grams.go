@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/espresso-psi/espresso/internal/read/gram"
 )
 
 const (
@@ -59,7 +61,7 @@ func keep(kept []rune, folded []byte) []rune {
 		}
 		r, size := utf8.DecodeRune(folded[i:])
 		i += size
-		if roleOf(r) != dropped {
+		if gram.RoleOf(r) != gram.Dropped {
 			kept[n] = r
 			n++
 		}
@@ -125,22 +127,22 @@ type runs struct {
 
 func (g *runs) add(folded []byte) error {
 	for len(folded) > 0 {
-		size, role := 0, inWord
+		size, role := 0, gram.InWord
 		for g.words && size < len(folded) && keptASCII[folded[size]] == 1 {
 			size++
 		}
 		if size == 0 {
 			var r rune
 			r, size = utf8.DecodeRune(folded)
-			role = roleOf(r)
+			role = gram.RoleOf(r)
 		}
-		if role != inWord {
+		if role != gram.InWord {
 			g.end()
 		}
-		if role != dropped {
+		if role != gram.Dropped {
 			g.extend(folded[:size])
 		}
-		if role == ownWord || !g.words {
+		if role == gram.OwnWord || !g.words {
 			g.end()
 		}
 		folded = folded[size:]

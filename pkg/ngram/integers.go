@@ -7,6 +7,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/read/gram"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -42,7 +43,7 @@ func (s *integers) sample(values []uint64) {
 	if s.samples() {
 		kept, ceiling := 0, s.ceiling
 		for _, v := range values {
-			if hashPiece(v) <= ceiling {
+			if gram.HashPiece(v) <= ceiling {
 				values[kept] = v
 				kept++
 			}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/espresso-psi/espresso/internal/read/gram"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -49,7 +50,7 @@ func New(unit Unit, n int) (*Builder, error) {
 	if err := check(unit, n); err != nil {
 		return nil, err
 	}
-	return &Builder{grams: newCollector(unit, n, newSieve(1, 1)), recipe: recipe(unit, n)}, nil
+	return &Builder{grams: newCollector(unit, n, newSieve(1, 1)), recipe: recipe(unit, n, 1)}, nil
 }
 
 func check(unit Unit, n int) error {
@@ -62,7 +63,9 @@ func check(unit Unit, n int) error {
 	return nil
 }
 
-func recipe(unit Unit, n int) string { return fmt.Sprintf("trigram/1 %s n=%d", unit, n) }
+func recipe(unit Unit, n, scaled int) string {
+	return gram.Recipe{Unit: string(unit), N: n, Scaled: scaled}.String()
+}
 
 func newCollector(unit Unit, n int, s sieve) collector {
 	switch {

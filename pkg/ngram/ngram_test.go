@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/espresso-psi/espresso/internal/read/fold"
+	"github.com/espresso-psi/espresso/internal/read/gram"
 )
 
 // build writes input in pieces of the given size.
@@ -73,7 +74,9 @@ func checkText(t *testing.T, text string, n, piece int) {
 	joined := regexp.MustCompile("\u00ad[\r\n][ \t\r\n]*").ReplaceAllString(text, "\x00")
 	for part := range strings.SplitSeq(joined, "\x00") {
 		for _, r := range string(new(fold.Folder).Append(nil, []byte(part))) {
-			spaced.WriteString(map[role]string{dropped: " ", inWord: string(r), ownWord: " " + string(r) + " "}[findRole(r)])
+			spaced.WriteString(map[gram.Role]string{
+				gram.Dropped: " ", gram.InWord: string(r), gram.OwnWord: " " + string(r) + " ",
+			}[gram.RoleOf(r)])
 		}
 	}
 	words := strings.Fields(spaced.String())

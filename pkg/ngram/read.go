@@ -15,6 +15,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/document"
 	"github.com/espresso-psi/espresso/internal/read/margin"
+	"github.com/espresso-psi/espresso/internal/read/until"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -28,6 +29,9 @@ type Options struct {
 	// MinCount keeps the items that occur at least so many times. It is not part of the
 	// recipe. With 0, sequencing reads draw a warning, and with 1 they do not.
 	MinCount int
+	// Until, if set, is asked of each line of a document that is not blank, less the space
+	// around it. The text is left out from the last line that it accepts. It is not part of the recipe.
+	Until func(line string) bool
 
 	Encoding string // of a text file; told from its content by default
 	// Plain takes a text file as it stands, though it looks like HTML, RTF or FASTA.
@@ -146,6 +150,9 @@ func (o Options) complete() (Options, error) {
 	if !slices.Contains([]MarginNumbers{"", KeepNumbers, DropNumbers}, o.MarginNumbers) {
 		return o, fmt.Errorf("the choice for margin numbers is %q, not keep or drop", o.MarginNumbers)
 	}
+	if o.Until != nil && o.Unit == DNA {
+		return o, fmt.Errorf("%v is for documents, and not for DNA", setting.Until)
+	}
 	_, err := o.encoding()
 	return o, cmp.Or(check(o.Unit, o.N), err)
 }
@@ -174,21 +181,22 @@ func (o Options) tally(r io.Reader, memory *memoryWatch) (tally, error) {
 		read = document.Sequences
 	}
 	w := watcher{options: o, grams: newCollector(o.Unit, o.N, newSieve(o.Scaled, o.MinCount)), memory: memory}
-	err = read(&w, file, document.Options{
+	text := until.NewWriter(&w, o.Until)
+	err = read(text, file, document.Options{
 		Encoding: encoding, Plain: o.Plain, RefuseLaTeX: o.RefuseLaTeX, PDFTimeout: o.PDFTimeout,
 		MarginNumbers: margin.Choice(o.MarginNumbers), Warn: o.Warn, Advise: o.Advise,
 	})
 	if err != nil {
 		return nil, err
 	}
+	if err := text.End(o.Warn); err != nil {
+		return nil, err
+	}
 	return w.finish()
 }
 
 func (o Options) record(found tally) (record.Record, error) {
-	r := record.Record{Recipe: recipe(o.Unit, o.N), Set: found.set()}
-	if o.Scaled > 1 {
-		r.Recipe += fmt.Sprintf(" scaled=%d", o.Scaled)
-	}
+	r := record.Record{Recipe: recipe(o.Unit, o.N, o.Scaled), Set: found.set()}
 	if c := found.census(); o.Unit == DNA && r.Set.Len() > 0 && c.tooCostly() {
 		o.Warn(fmt.Sprintf("%v %d drops %d%% of the k-mers, which lowers every score: "+
 			"it is for reads that cover a genome several times, so leave it out for an assembly",

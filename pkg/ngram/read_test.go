@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/espresso-psi/espresso/internal/read/gram"
 	"github.com/espresso-psi/espresso/internal/testkit/fixture"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -44,7 +45,7 @@ func TestGoldenSample(t *testing.T) {
 		"to be or":  0x55a09b915ed62b34,
 		"be or not": 0xda227198be21a5f5,
 	} {
-		if got := hash([]byte(item)); got != want {
+		if got := gram.Hash([]byte(item)); got != want {
 			t.Errorf("%q: got %#x", item, got)
 		}
 	}
@@ -85,7 +86,7 @@ func TestScaledKeepsTheLowHashes(t *testing.T) {
 		input := strings.Join(pieces(o, 5000), "")
 		want := itemsOf(Read(strings.NewReader(input), o))
 		expected := float64(len(want)) / 7
-		want = slices.DeleteFunc(want, func(item string) bool { return hash([]byte(item)) > math.MaxUint64/7 })
+		want = slices.DeleteFunc(want, func(item string) bool { return gram.Hash([]byte(item)) > math.MaxUint64/7 })
 		o.Scaled = 7
 		got := itemsOf(Read(strings.NewReader(input), o))
 		if !slices.Equal(got, want) || math.Abs(float64(len(got))-expected) > 4*math.Sqrt(expected) {

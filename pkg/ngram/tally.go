@@ -1,10 +1,9 @@
 package ngram
 
 import (
-	"encoding/binary"
 	"math"
 
-	"github.com/espresso-psi/espresso/internal/base/splitmix"
+	"github.com/espresso-psi/espresso/internal/read/gram"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
 
@@ -15,29 +14,10 @@ type sieve struct {
 }
 
 func newSieve(scaled, minCount int) sieve {
-	return sieve{ceiling: math.MaxUint64 / uint64(max(scaled, 1)), least: max(minCount, 1)}
+	return sieve{ceiling: gram.Ceiling(scaled), least: max(minCount, 1)}
 }
 
 func (s sieve) samples() bool { return s.ceiling < math.MaxUint64 }
-
-// hash is part of every scaled recipe, and docs/reference/documents.md defines it. It shares no
-// seed with a sketch, so a sketch of a sample is as good as any other.
-func hash(item []byte) (h uint64) {
-	for ; len(item) > 8; item = item[8:] {
-		h = hashPiece(h ^ binary.BigEndian.Uint64(item))
-	}
-	var last uint64
-	for _, b := range item {
-		last = last<<8 | uint64(b)
-	}
-	return hashPiece(h ^ last)
-}
-
-// hashPiece is hash for an item of at most eight bytes.
-func hashPiece(piece uint64) uint64 {
-	s := splitmix.Stream(piece)
-	return s.Next()
-}
 
 // A tally holds the items that pass a sieve's hash, and counts each as far as the
 // sieve needs.
@@ -78,7 +58,7 @@ type items struct {
 }
 
 func (t *items) add(item []byte) {
-	if !t.samples() || hash(item) <= t.ceiling {
+	if !t.samples() || gram.Hash(item) <= t.ceiling {
 		t.counted.seen++
 		t.count(item, 1)
 	}

@@ -4,18 +4,16 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"sync/atomic"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/read/fold"
+	"github.com/espresso-psi/espresso/internal/read/gram"
 )
 
 const (
 	stretch = 4 << 10 // text is folded in pieces that stay in the processor's cache
 	// maxCluster bounds a character with its marks, which is held until it ends.
 	maxCluster = 1 << 20
-	softHyphen = "\u00ad"
 )
 
 // A gramSet takes folded text, in pieces that end between code points.
@@ -59,7 +57,7 @@ func (t *text) flush(n int) error {
 	}
 	for len(piece) > 0 {
 		if t.hyphenated {
-			piece = bytes.TrimLeft(piece, " \t\r\n\v")
+			piece = bytes.TrimLeft(piece, gram.AfterHyphen)
 			t.hyphenated = len(piece) == 0
 		}
 		end := t.nextBreak(len(piece), n)
@@ -77,11 +75,11 @@ func (t *text) flush(n int) error {
 // many of them lead up to a line end that follows a soft hyphen, or else size.
 func (t *text) nextBreak(size, n int) int {
 	for at := n - size; ; {
-		i := bytes.Index(t.pending[at:n], []byte(softHyphen))
+		i := bytes.Index(t.pending[at:n], []byte(gram.SoftHyphen))
 		if i < 0 {
 			return size
 		}
-		at += i + len(softHyphen)
+		at += i + len(gram.SoftHyphen)
 		if at < len(t.pending) && (t.pending[at] == '\n' || t.pending[at] == '\r') {
 			t.hyphenated = true
 			return at - (n - size)
@@ -103,44 +101,6 @@ func tooShort(have, n int, units string) error {
 		return errors.New("it has no text")
 	}
 	return fmt.Errorf("it is too short: a gram takes %d %s, and it has %d", n, units, have)
-}
-
-// A role is what a code point of folded text is to a gram.
-type role uint32
-
-const (
-	dropped  role = iota + 1
-	inWord        // a letter, mark or digit
-	ownWord       // one of a script that is written without spaces
-	noneSuch role = 0
-)
-
-// roles is filled as code points are met.
-var roles [1 << 16]atomic.Uint32
-
-func roleOf(r rune) role {
-	if int(r) >= len(roles) {
-		return findRole(r)
-	}
-	known := role(roles[r].Load())
-	if known == noneSuch {
-		known = findRole(r)
-		roles[r].Store(uint32(known))
-	}
-	return known
-}
-
-func findRole(r rune) role {
-	switch {
-	// NFKC breaks up a long run of marks with an invisible one.
-	case !unicode.In(r, unicode.L, unicode.M, unicode.N) || fold.Invisible(r):
-		return dropped
-	case r == 'ー', r == '〆', unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana,
-		unicode.Bopomofo, unicode.Yi, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tai_Le,
-		unicode.New_Tai_Lue, unicode.Tai_Tham, unicode.Tai_Viet, unicode.Javanese, unicode.Balinese):
-		return ownWord
-	}
-	return inWord
 }
 
 // keptASCII is 1 for the ASCII letters and digits of folded text.

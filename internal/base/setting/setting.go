@@ -63,6 +63,7 @@ var (
 var (
 	Scaled      = Setting{"ngram.Options.Scaled", "--scaled"}
 	MinCount    = Setting{"ngram.Options.MinCount", "--min-count"}
+	Until       = Setting{"ngram.Options.Until", "--until"}
 	KeepNumbers = Setting{"ngram.KeepNumbers", "--margin-numbers keep"}
 	DropNumbers = Setting{"ngram.DropNumbers", "--margin-numbers drop"}
 	Plain       = Setting{"ngram.Options.Plain", "--plain"}
