@@ -20,7 +20,7 @@ func main() {
 	data := flag.String("data", os.Getenv(need.DataVariable),
 		"look in `DIR` for genomes/ecoli.fna.gz and books/*.txt")
 	release := flag.String("release", "", "also compare with the binaries of an earlier release, in `DIR`")
-	only := flag.String("only", "", "run one `PART`: genome, scaled, coverage, prose, lists, start-up or release")
+	only := flag.String("only", "", "run one `PART`: genome, scaled, coverage, prose, passages, lists, start-up or release")
 	runs := flag.Int("runs", 7, "take the median of `N` runs")
 	flag.Parse()
 	dir, err := filepath.Abs(*data)
@@ -39,6 +39,7 @@ func main() {
 	part("genome", func() { genome(dir, *runs) })
 	part("coverage", coverage)
 	part("prose", func() { prose(dir, *runs) })
+	part("passages", func() { passages(dir) })
 	part("lists", func() { lists(*runs) })
 	part("start-up", func() { startUp(root, 30**runs) })
 	if *release != "" {
