@@ -25,10 +25,6 @@ func checkJoin(c *cli.Context) error {
 	if !(t >= 0.05 && t <= 1) {
 		return tool.Usagef("--join %v: must be a Jaccard index from 0.05 to 1", t)
 	}
-	if n := joinkey.BandsFor(t).Count; n > joinkey.UsualBands {
-		tool.Warn(fmt.Sprintf("--join %v takes %d keys for each record, where 0.3 takes 169; to find shared passages, "+
-			"join the sets of trigram --words -n 8 --scaled 25 instead", t, n))
-	}
 	return nil
 }
 
@@ -38,7 +34,11 @@ func band(c *cli.Context, in step) step {
 	}
 	r, err := minhash.Bands(c.Context, in.record, c.Float64("join"), c.Uint64("seed"))
 	if err != nil {
-		err = fault.WithHint(fmt.Errorf("%s: %w", in.record.Name, err), "give minhash --join the extractor's own sets")
+		hint := "give minhash --join the extractor's own sets"
+		if form := in.record.Form(); !recipe.Joinable(form) || recipe.IsLocal(form.Recipe) {
+			hint = recipe.HowToJoin(form)
+		}
+		err = fault.WithHint(fmt.Errorf("%s: %w", in.record.Name, err), hint)
 	}
 	return step{record: r, err: err, size: in.record.Size()}
 }
@@ -46,18 +46,23 @@ func band(c *cli.Context, in step) step {
 // smallSet is the size under which a few known items make up many of a set's bands.
 const smallSet = 20
 
-// A guessWatch warns of bands that are easy to guess.
-type guessWatch struct {
-	recipe     string // the last that was seen
+// A bandWatch warns of bands that are easy to guess, or suit their sets badly.
+type bandWatch struct {
+	similarity float64 // as it was given
+	recipe     string  // the last that was seen
 	small      int
 	firstSmall string
 }
 
-func (g *guessWatch) see(s step) {
+func (g *bandWatch) see(s step) {
 	if s.record.Recipe != g.recipe {
 		g.recipe = s.record.Recipe
-		if warning := recipe.GuessableBands(g.recipe); warning != "" {
+		if warning := recipe.UnfitBands(g.recipe); warning != "" {
 			tool.Warn(warning)
+		}
+		if bands, base := joinkey.BandsOf(g.recipe); bands.Count > joinkey.UsualBands && !recipe.IsLocal(base) {
+			tool.Warn(fmt.Sprintf("--join %v takes %d keys for each record, where 0.3 takes 169; %s",
+				g.similarity, bands.Count, recipe.SmallOverlaps(base)))
 		}
 	}
 	if s.size > 0 && s.size < smallSet {
@@ -68,7 +73,7 @@ func (g *guessWatch) see(s step) {
 	}
 }
 
-func (g *guessWatch) close() {
+func (g *bandWatch) close() {
 	if g.small > 0 {
 		tool.Warn(fmt.Sprintf("the bands of a set of under %d items are easy to guess; such sets: %d, the first being %s",
 			smallSet, g.small, g.firstSmall))

@@ -82,7 +82,7 @@ func run(c *cli.Context) error {
 	if err := checkJoin(c); err != nil {
 		return err
 	}
-	convert, guessable := sketch, guessWatch{}
+	convert, watch := sketch, bandWatch{similarity: c.Float64("join")}
 	if c.IsSet("join") {
 		convert = band
 	}
@@ -105,12 +105,12 @@ func run(c *cli.Context) error {
 			out.Fail(s.err)
 			continue
 		}
-		guessable.see(s)
+		watch.see(s)
 		if err := out.Write(s.record); err != nil {
 			return err
 		}
 	}
-	guessable.close()
+	watch.close()
 	return out.Close()
 }
 

@@ -5,10 +5,10 @@ import (
 	"sync"
 
 	"github.com/espresso-psi/espresso/internal/base/bytesize"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/cli/results"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/protocol"
-	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 const (
@@ -62,10 +62,12 @@ func (c *call) advice(out *results.Writer, t protocol.Terms, bytes float64) (hin
 		}
 	}
 	form := c.client.Query.Rule.Form
-	ofSets := form.Kind == record.KindSet || form.Scheme != ""
-	if ofSets && min(t.Records, t.Pairs/t.Records) >= collection && (t.Work > longWork || bytes > largeResponse) {
-		hints = append(hints, "this works on every pair, and a join only on every record: if Bob agrees, both put "+
-			"minhash --join T after the extractor, and add --join")
+	if recipe.Joinable(form) && min(t.Records, t.Pairs/t.Records) >= collection && (t.Work > longWork || bytes > largeResponse) {
+		how := "both put minhash --join T after the extractor, and add --join"
+		if recipe.IsLocal(form.Recipe) || c.client.Query.Items {
+			how = "both add --join and give the extractor's own sets, and he adds --reveal-items"
+		}
+		hints = append(hints, "this works on every pair, and a join only on every record: if Bob agrees, "+how)
 	}
 	return hints
 }

@@ -2,19 +2,20 @@ package main
 
 import (
 	"github.com/espresso-psi/espresso/internal/cli/results"
-	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
 // byPairs reports whether the work grows with the pairs, as it does but in a join.
 func (c *call) byPairs() bool { return !c.client.Query.Join }
 
-func expect(out *results.Writer, q protocol.Query) error {
-	expectRows := out.Expect
+func (c *call) expect(out *results.Writer) error {
+	q := c.client.Query
+	if q.Items {
+		if err := out.ExpectItems(c.client.Records); err != nil {
+			return err
+		}
+	}
 	if q.Join {
-		expectRows = out.ExpectJoin
+		return out.ExpectJoin(q.Rule)
 	}
-	if err := expectRows(q.Rule); err != nil || !q.Items {
-		return err
-	}
-	return out.ExpectItems()
+	return out.Expect(q.Rule)
 }

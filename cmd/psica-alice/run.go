@@ -196,7 +196,7 @@ func (c *call) ask(out *results.Writer) error {
 	if err := c.loadQuery(); err != nil {
 		return err
 	}
-	if err := expect(out, c.client.Query); err != nil {
+	if err := c.expect(out); err != nil {
 		return err
 	}
 	if c.IsSet("exec") {
@@ -224,7 +224,7 @@ func (c *call) finish(out *results.Writer) (string, error) {
 			return tool.Usagef("--finish: the request was made without this --sealed or --items or --join or --fast, and it decides")
 		}
 		c.client.Query = q
-		return expect(out, q)
+		return c.expect(out)
 	})
 }
 

@@ -69,7 +69,7 @@ func newBob(c *cli.Context, records []record.Record, config protocol.Config) (*p
 	if t := config.YesNo; t != nil && *t > loosestMasked && first.Form().Masked {
 		tool.Warn(fmt.Sprintf("at --yes-no %v a guess with a narrow mask can pass far more often; for irises use 0.32 or less", *t))
 	}
-	if warning := recipe.GuessableBands(first.Recipe); warning != "" {
+	if warning := recipe.UnfitBands(first.Recipe); warning != "" {
 		tool.Warn(warning)
 	}
 	recordio.WarnOfCrowdedKeys(bob.Crowded(), "of your records")

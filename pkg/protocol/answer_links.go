@@ -8,6 +8,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -34,14 +35,13 @@ func (k linksKind) complete(c *Config) error {
 }
 
 func (linksKind) offer(b *Bob) (answer, error) {
-	useBands := "make key records of the sets, with " + setting.Bands.String() + " T"
 	plain := joinkey.Positions(b.form.Recipe) == 0
 	switch {
 	case b.form.Kind != record.KindSet:
-		return nil, fault.WithHint(fmt.Errorf("a join is of key records or sets, and he serves a %s", b.form), useBands)
+		return nil, fault.WithHint(fmt.Errorf("a join is of key records or sets, and he serves a %s", b.form), recipe.HowToJoin(b.form))
 	case plain && b.config.Answers&Items == 0:
 		return nil, fault.WithHint(errors.New("a join of plain sets shows Alice which items they share"),
-			"consent to that with "+setting.ServeItems.String()+", or "+useBands)
+			"consent to that with "+setting.ServeItems.String()+recipe.OrBands(b.form))
 	}
 	table, err := joinkey.NewTable(b.records)
 	if err != nil {

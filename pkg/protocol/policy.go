@@ -117,7 +117,7 @@ func (q *answering) smaller(fit int, sketcher, limit string) string {
 		ways = append(ways, inBatches(fit))
 	}
 	exact := q.layout.protocol.id&(PSICA|SealedSets) != 0 && p.Form.Kind == record.KindSet
-	if exact && c.Noise == 0 && c.Pad == 0 && q.prepared == nil {
+	if exact && c.Noise == 0 && c.Pad == 0 && q.prepared == nil && !recipe.IsLocal(p.Form.Recipe) {
 		ways = append(ways, "sketch the sets with "+sketcher)
 	}
 	if p.alice.records >= collection && (exact || p.Form.Scheme != "") {

@@ -69,7 +69,10 @@ func TestCommands(t *testing.T) {
 		}
 		return string(out)
 	}
-	for page, dir := range map[string]string{"README.md": ".", "docs/how-to.md": "examples", "docs/linking.md": "examples"} {
+	for page, dir := range map[string]string{
+		"README.md": ".", "docs/how-to.md": "examples", "docs/linking.md": "examples",
+		"docs/passages.md": "examples", "docs/images.md": "examples",
+	} {
 		ran := 0
 		for section := range strings.SplitSeq(string(must(os.ReadFile(filepath.Join(root, page)))), "\n## ") {
 			title, _, _ := strings.Cut(section, "\n")

@@ -135,27 +135,3 @@ func Columns(recipe, item string) string {
 	}
 	return strings.ReplaceAll(item, "\x1f", " | ")
 }
-
-// GuessableBands returns a warning if the recipe is of bands whose items are so common
-// that unrelated records share them, and "" otherwise.
-func GuessableBands(recipe string) string {
-	bands, base := joinkey.BandsOf(recipe)
-	short := func(unit string, least int) bool {
-		n := number(base, " "+unit+" n=")
-		return strings.HasPrefix(base, "trigram/") && n > 0 && n < least
-	}
-	var mend string
-	switch {
-	case bands.Count == 0:
-		return ""
-	case short("char", 12), short("word", 3):
-		mend = "trigram --words, with -n 3 or more"
-	case short("dna", 16):
-		mend = "trigram --dna -n 21"
-	case strings.HasPrefix(base, "imgfeat/1 hsv"):
-		mend = "imgfeat --features local"
-	default:
-		return ""
-	}
-	return "bands of such common items are easy to guess, and unrelated records share them; use " + mend
-}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -15,7 +16,7 @@ func CheckJoin(r record.Record, join bool) error {
 	switch {
 	case join && r.Set == nil:
 		return fault.WithHint(fmt.Errorf("--join: %s is a %s, and a join is of key records or sets", r.Name, r.Form()),
-			"make key records from sets with minhash --join T, and no -k or --bits; vectors are compared without --join")
+			recipe.HowToJoin(r.Form()))
 	case !join && joinkey.Positions(r.Recipe) > 0:
 		tool.Warn(r.Name + " is a key record, so these scores count its keys, and are no measure of its content; add --join")
 	}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/odds"
 	"github.com/espresso-psi/espresso/pkg/record"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -24,8 +25,10 @@ const (
 func (w *Writer) chanceWarning() string {
 	s, pairs := &w.selection, int(w.pairs.Load())
 	switch {
-	case w.items || w.current.Method == similarity.YesNo:
+	case w.items != nil || w.current.Method == similarity.YesNo:
 		return ""
+	case s.join:
+		return w.loneBandWarning()
 	case w.current.Method == similarity.Noisy:
 		return w.noise.warning(w.rule, s.measure.field, s.threshold.Value)
 	case w.rule.Form.Bits() > 0 && s.threshold.Value > 0:
@@ -38,6 +41,24 @@ func (w *Writer) chanceWarning() string {
 		return irisChance(w.rule, ownThreshold(w.rule), pairs)
 	}
 	return ""
+}
+
+// loneBandWarning is for rows whose score is taken at its word. One shared band gives the
+// least estimate that a row can have, however far below it the pair is.
+func (w *Writer) loneBandWarning() string {
+	s, columns := &w.selection, namesOf(w.columns)
+	byEstimate := s.threshold.Value > 0 && !isCount(s.by) && !isBound(s.by)
+	bare := slices.Contains(columns, "jaccard") && !slices.Contains(columns, "low") && !slices.Contains(columns, "intersection")
+	if bands, _ := joinkey.BandsOf(w.rule.Form.Recipe); bands.Count < 2 || w.lone == 0 || !byEstimate && !bare {
+		return ""
+	}
+	r := joinRow(w.rule)
+	mend := fmt.Sprintf("--threshold %v", math.Floor(100*s.measure.figure(r).Value+1)/100)
+	if s.measure.name != "jaccard" {
+		mend = "--by intersection --threshold 2"
+	}
+	return fmt.Sprintf("one band is all that links %s, and gives a jaccard of %.2f however little a pair shares; "+
+		"to leave such rows out, use %s", pairs(w.lone), r.Jaccard.Value, mend)
 }
 
 // sketchRate is the chance that b-bit sketches of disjoint sets reach the threshold.

@@ -61,7 +61,7 @@ func (w *Writer) sketchTarget(form record.Form) (jaccard float64, ok bool) {
 	}
 	s, kmer := &w.selection, recipe.KmerLength(form.Recipe)
 	switch {
-	case w.items || needsSets(s.by) || slices.ContainsFunc(namesOf(w.chosen), needsSets):
+	case w.items != nil || needsSets(s.by) || slices.ContainsFunc(namesOf(w.chosen), needsSets):
 		return 0, false
 	case strings.HasPrefix(s.by, "ani") && s.threshold.Known:
 		return odds.JaccardAt(s.threshold.Value, kmer), true
@@ -69,7 +69,7 @@ func (w *Writer) sketchTarget(form record.Form) (jaccard float64, ok bool) {
 		return s.threshold.Value, s.threshold.Value > 0
 	}
 	// Related genomes, and copies of a picture, can share only a few items in a hundred.
-	return usualTarget, kmer == 0 && !strings.HasSuffix(form.Recipe, " local")
+	return usualTarget, kmer == 0 && !recipe.IsLocal(form.Recipe)
 }
 
 // unequal reports whether Alice's sets and Bob's differ too much in size. Where his

@@ -61,7 +61,7 @@ func newSelection(c *cli.Context) (selection, error) {
 	if s.by != "" && !s.threshold.Known && s.top == 0 && s.single == nil && !c.IsSet("plot") {
 		return s, tool.Usagef("--by: needs --threshold, --top or --plot, or else --one-to-one")
 	}
-	if c.Bool("join") || c.IsSet("finish") { // the records say what the threshold is of
+	if c.Bool("join") || c.Bool("items") || c.IsSet("finish") { // the records say what the threshold is of
 		return s, nil
 	}
 	return s, s.checkThreshold()

@@ -4,9 +4,9 @@
 //
 //	out, err := results.NewWriter(c) // checks the flags, opens the output
 //	defer out.Discard()
+//	err = out.ExpectItems(hers)      // only if the rows will be shared items
 //	err = out.Expect(rule)           // before the query, so that a bad flag does not spend one
 //	err = out.ExpectJoin(rule)       // in its place, for a join
-//	err = out.ExpectItems()          // only if the rows will be shared items
 //	out.AddPairs(n)                  // once for each Bob
 //	err = out.Write(row)             // for every row, grouped by their first record
 //	return out.Close()               // warns of chance matches; tool.NoMatch if nothing passed
@@ -26,7 +26,6 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/atomicfile"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
-	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/internal/cli/plot"
 	"github.com/espresso-psi/espresso/internal/cli/rowprint"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
@@ -56,9 +55,10 @@ type Writer struct {
 	plotFile  *atomicfile.File
 
 	rule    similarity.Rule
-	items   bool
+	items   *itemPairs // or nil
 	pairs   atomic.Int64
 	noise   noisyPairs
+	lone    int   // rows that were kept on the strength of one band
 	refused error // by Expect
 
 	started bool
@@ -128,17 +128,6 @@ func joinRow(rule similarity.Rule) *row {
 	return &row{Score: rule.Joined([]int{0}, 1, sizeB)}
 }
 
-// ExpectItems says that each row will be a shared item. If none comes, the header
-// is still printed and Close returns tool.NoMatch. Its error is like Expect's.
-func (w *Writer) ExpectItems() error {
-	w.items = true
-	if s := w.selection; s.threshold.Known || s.matches || s.top > 0 || s.single != nil || w.plotFile != nil {
-		w.refused = tool.Usagef("--items: its rows have no score, " +
-			"so --threshold, --top, --matches, --one-to-one and --plot do not apply")
-	}
-	return w.refused
-}
-
 // AddPairs adds to the number of pairs compared, by which chance matches are judged.
 func (w *Writer) AddPairs(n int) { w.pairs.Add(int64(n)) }
 
@@ -163,24 +152,21 @@ func (w *Writer) Threshold() (field string, least float64) {
 func (w *Writer) Write(r similarity.Row) error {
 	w.current = r
 	w.noise.add(&w.current)
-	if w.items {
-		w.current.Item = recipe.Spell(w.rule.Form.Recipe, r.Item)
-	}
-	if w.items && w.selection.join {
-		w.current.Item = recipe.Columns(w.rule.Form.Recipe, w.current.Item)
-	}
 	if !w.started {
 		if err := w.start(&w.current); err != nil {
 			return err
 		}
+	}
+	if w.items != nil {
+		return w.writeItem(&w.current)
 	}
 	return w.selection.add(&w.current, w.pass)
 }
 
 // start settles what depends on the kind of answer, which is Bob's to choose.
 func (w *Writer) start(first *row) error {
-	if isItem(first) && !w.items {
-		_ = w.ExpectItems() // it sets refused
+	if isItem(first) && w.items == nil {
+		_ = w.ExpectItems(nil) // it sets refused
 	}
 	if err := cmp.Or(w.refused, w.selection.chooseMeasure(first, w.rule)); err != nil {
 		return err
@@ -233,6 +219,9 @@ func (w *Writer) keep(r *row, tied bool) error {
 		}
 		w.cells = append(w.cells, c)
 	}
+	if r.Method == similarity.Join && r.Intersection.Value == 1 {
+		w.lone++
+	}
 	if w.plotFile != nil {
 		w.plot.Add(*r)
 	}
@@ -257,7 +246,7 @@ func (w *Writer) Close() error {
 			tool.Warn(warning)
 		}
 	}
-	if !w.kept && (w.items || w.selection.filters() || w.selection.single != nil) {
+	if !w.kept && (w.items != nil || w.selection.filters() || w.selection.single != nil) {
 		return tool.NoMatch
 	}
 	return nil
@@ -266,8 +255,10 @@ func (w *Writer) Close() error {
 // flush prints the rows that are still held, or a header where none has come.
 func (w *Writer) flush() error {
 	switch {
+	case w.started && w.items != nil:
+		return w.flushItems()
 	case w.started:
-	case w.items:
+	case w.items != nil:
 		return w.start(&row{})
 	case w.selection.join:
 		return w.start(joinRow(w.rule))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
+	"github.com/espresso-psi/espresso/internal/base/recipe"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
@@ -23,7 +24,7 @@ func (c *Client) parts() int {
 func (c *Client) dealt(bobs int) (bool, error) {
 	if c.Query.Join && bobs > 1 && joinkey.Positions(c.Records[0].Recipe) == 0 {
 		return false, fault.WithHint(errors.New("a join of plain sets cannot be dealt among several Bobs"),
-			"ask one of them, or make key records with minhash --join T")
+			"ask one of them"+recipe.OrBands(c.Records[0].Form()))
 	}
 	return c.Query.Join || bobs == 1, nil
 }
