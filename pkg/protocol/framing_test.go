@@ -83,6 +83,10 @@ func TestFramesDependOnlyOnWhatIsPublic(t *testing.T) {
 			keyed := func(records int) []record.Record { return rt.KeyRecords(rt.Rand(uint64(n)), records, 3, n*n) }
 			return scenario{keyed(900), Query{Join: true}, keyed(1500), &Config{Answers: Join}}
 		},
+		"fast join": func(n int) scenario {
+			keyed := func(records int) []record.Record { return rt.KeyRecords(rt.Rand(uint64(n)), records, 3, n*n) }
+			return scenario{keyed(900), fast, keyed(1500), &Config{Answers: FastJoin}}
+		},
 		"yes/no": func(n int) scenario {
 			return scenario{eyes(1, n), Query{Sealed: true}, eyes(500, n), &Config{YesNo: new(0.3)}}
 		},

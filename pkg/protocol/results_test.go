@@ -221,6 +221,7 @@ func largeScenarios() map[string]scenario {
 		"items":        {hers, Query{Items: true}, his, &Config{Answers: Items}},
 		"join":         {records{rt.Keyed("a", "x", "")}, Query{Join: true}, records{rt.Keyed("b", "x", "y"), rt.Keyed("c", "z", "")}, &joins},
 		"join of sets": {hers, Query{Join: true, Items: true, Pad: 2}, his, &joins},
+		"fast join":    {hers, Query{Join: true, Fast: true, Items: true, Pad: 2}, his, &fastJoins},
 	}
 }
 

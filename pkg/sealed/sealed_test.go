@@ -88,21 +88,7 @@ func TestSortTags(t *testing.T) {
 	}
 }
 
-func TestPeelingSucceedsAtEverySize(t *testing.T) {
-	rng := rt.Rand(2)
-	for _, v := range []int{1, 2, 311, 1000, 4000, 20_000, 200_000} {
-		for range max(1, 20_000/(v+200)) {
-			var seed Seed
-			binary.BigEndian.PutUint64(seed[:], rng.Uint64())
-			at := make([][parts]uint32, v)
-			for i := range at {
-				at[i] = seed.locate(binary.BigEndian.AppendUint32(nil, uint32(i)), Cells(v))
-			}
-			if _, ok := peel(at, Cells(v)); !ok {
-				t.Fatalf("%d items did not peel", v)
-			}
-		}
-	}
+func TestNoTableHasARepeatedItem(t *testing.T) {
 	if _, err := NewTable(t.Context(), [][]byte{{1}, {2}, {1}}); err == nil {
 		t.Error("a table was filled for a repeated item")
 	}

@@ -92,3 +92,32 @@ func (t *Table) Key(part, element int) (key []byte, present bool) {
 	_, key = Split(t.records[i].Set.At(max(place-1, 0)))
 	return key, place != 0
 }
+
+// Keys is [Table.Key] for consecutive elements from lo on, with the last again for any past
+// the end. It takes them together through each step, so that their records are fetched at once.
+func (t *Table) Keys(keys [][]byte, present []bool, part, lo int) {
+	last := t.Len() - 1
+	if t.Plain() {
+		for n, i := 0, t.Owner(min(lo, last)); n < len(keys); n++ {
+			element := min(lo+n, last)
+			for element >= t.ends[i] {
+				i++
+			}
+			keys[n], present[n] = t.records[i].Set.At(element-t.Start(i)), true
+		}
+		return
+	}
+	items := t.items[part*len(t.records):]
+	for n := range keys {
+		i := min(lo+n, last)
+		place := int(items[i])
+		keys[n], present[n] = t.records[i].Set.At(max(place-1, 0)), place != 0
+	}
+	for n, item := range keys {
+		colon := 1 // NewTable has seen that there is one, after a digit
+		for item[colon] != ':' {
+			colon++
+		}
+		keys[n] = item[colon+1:]
+	}
+}

@@ -1,17 +1,18 @@
 package join
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
+	"crypto/sha256"
 	"encoding/binary"
 	"io"
-	"slices"
+	"sync"
 	"sync/atomic"
 
+	"github.com/espresso-psi/espresso/internal/base/hugepages"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/crypto/manyhash"
 )
 
 // A Collection is Bob's table, with its repeated keys counted. That is done once,
@@ -46,43 +47,30 @@ func NewCollection(t *joinkey.Table) *Collection {
 type Answer struct {
 	*Collection
 	secrets []secret
+	spare   atomic.Pointer[[]tagged]
 }
 
 // NewAnswer begins step 2.
 func (c *Collection) NewAnswer(records int) *Answer {
-	a := &Answer{c, make([]secret, records)}
+	a := &Answer{Collection: c, secrets: make([]secret, records)}
 	for j := range a.secrets {
 		rand.Read(a.secrets[j][:])
 	}
 	return a
 }
 
-// A tagged is 16 bytes that are to be sent in the order of their tag, which says
-// nothing of where they came from.
-type tagged struct {
-	tag   [16]byte
-	value secret
-}
-
-func sortByTag(list []tagged) {
-	slices.SortFunc(list, func(a, b tagged) int {
-		if x, y := binary.BigEndian.Uint64(a.tag[:]), binary.BigEndian.Uint64(b.tag[:]); x != y {
-			return cmp.Compare(x, y)
-		}
-		return cmp.Compare(binary.BigEndian.Uint64(a.tag[8:]), binary.BigEndian.Uint64(b.tag[8:]))
-	})
-}
-
 // Cards writes the card of each record, sealed at the given size and sorted by tag.
 func (a *Answer) Cards(size int, cardOf func(record int) Card, w io.Writer) error {
 	order := make([]tagged, len(a.secrets))
 	for j := range order {
-		order[j].tag = a.secrets[j].cardTag()
+		tag := a.secrets[j].cardTag()
+		order[j].setTag(tag[:])
 		binary.BigEndian.PutUint32(order[j].value[:], uint32(j))
 	}
-	sortByTag(order)
+	sorted := make([]tagged, len(order))
+	sortByTag(sorted, order, 0)
 	sealed := make([]byte, size)
-	for _, o := range order {
+	for _, o := range sorted {
 		j := int(binary.BigEndian.Uint32(o.value[:]))
 		a.secrets[j].seal(sealed, cardOf(j))
 		if _, err := w.Write(sealed); err != nil {
@@ -92,8 +80,8 @@ func (a *Answer) Cards(size int, cardOf func(record int) Card, w io.Writer) erro
 	return nil
 }
 
-// A Part is step 3 for one part. Its PRF key serves nothing else, or an element sent for
-// one part or query would be a guess at them all.
+// A Part is step 3 for one part. Its PRF key serves nothing that is not charged with it, or
+// an element sent for one query would be a guess in others.
 type Part struct {
 	evaluate Evaluate
 	answer   *Answer
@@ -105,23 +93,63 @@ func (a *Answer) Part(part int, prf Evaluate) Part { return Part{prf, a, part} }
 
 // Entries returns the part's n entries, sorted by tag. Those beyond its elements are padding.
 func (p Part) Entries(ctx context.Context, n, tagSize int) ([]byte, error) {
-	table, ranks := p.answer.Table, p.answer.ranks[p.part]
-	entries := make([]tagged, n)
+	room := p.answer.room(2 * n)
+	defer p.answer.spare.Store(&room)
+	entries, sorted := room[:n], room[n:2*n]
 	err := parallel.Chunks(ctx, n, min(grain, max(64, n/parallel.Workers()+1)), func(lo, hi int) error {
-		p.evaluate(inputs(table, p.part, lo, hi, ranks), func(i int, y []byte) {
-			e, element := &entries[lo+i], min(lo+i, table.Len()-1)
-			e.tag, e.value = entryKeys(y, uint32(ranks[element])-1)
-			subtle.XORBytes(e.value[:], e.value[:], p.answer.secrets[table.Owner(element)][:])
-		})
+		w := entryRooms.Get().(*entryRoom)
+		defer entryRooms.Put(w)
+		p.makeEntries(entries[lo:hi], lo, w)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	sortByTag(entries)
-	data := make([]byte, 0, n*EntrySize(tagSize))
-	for i := range entries {
-		data = append(append(data, entries[i].tag[:tagSize]...), entries[i].value[:]...)
+	sortByTag(sorted, entries, 0)
+	size := EntrySize(tagSize)
+	data := make([]byte, n*size)
+	for i := range sorted {
+		entry := data[i*size:][:size]
+		sorted[i].putTag(entry)
+		*(*secret)(entry[tagSize:]) = sorted[i].value
 	}
 	return data, nil
+}
+
+// room returns the memory in which the last part was sorted, if it is free.
+func (a *Answer) room(n int) []tagged {
+	if last := a.spare.Swap(nil); last != nil && len(*last) >= n {
+		return *last
+	}
+	return hugepages.Make[tagged](n)[:n]
+}
+
+type entryRoom struct {
+	inputs  inputList
+	counted []byte // each value of the PRF, and its counter
+	sums    [grain * sha256.Size]byte
+}
+
+var entryRooms = sync.Pool{New: func() any { return new(entryRoom) }}
+
+// makeEntries sets up to a grain of them, from the element lo on. They are those of [entryKeys].
+func (p Part) makeEntries(entries []tagged, lo int, w *entryRoom) {
+	table, ranks := p.answer.Table, p.answer.ranks[p.part]
+	last := table.Len() - 1
+	w.counted = w.counted[:0]
+	p.evaluate(w.inputs.set(table, p.part, lo, lo+len(entries), ranks), func(i int, y []byte) {
+		w.counted = binary.BigEndian.AppendUint32(append(w.counted, y...), uint32(ranks[min(lo+i, last)])-1)
+	})
+	manyhash.Sum256(w.sums[:len(entries)*sha256.Size], []byte(entryLabel), w.counted)
+	for i := range entries {
+		sum := w.sums[i*sha256.Size:][:sha256.Size]
+		entries[i].setTag(sum)
+		entries[i].value.setXOR((*secret)(sum[16:]), &p.answer.secrets[table.Owner(min(lo+i, last))])
+	}
+}
+
+func (s *secret) setXOR(a, b *secret) {
+	words := binary.NativeEndian
+	words.PutUint64(s[:], words.Uint64(a[:])^words.Uint64(b[:]))
+	words.PutUint64(s[8:], words.Uint64(a[8:])^words.Uint64(b[8:]))
 }

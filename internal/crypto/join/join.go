@@ -12,26 +12,34 @@
 package join
 
 import (
-	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/binary"
 	"math/big"
+	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
+	"github.com/espresso-psi/espresso/internal/crypto/keystream"
+	"github.com/espresso-psi/espresso/internal/crypto/manyhash"
 )
 
+// Label starts everything that a join hashes.
+const Label = "espresso-psi-v1-join-"
+
 const (
-	inputLabel   = "espresso-psi-v1-join-key"
-	entryLabel   = "espresso-psi-v1-join-entry"
-	cardTagLabel = "espresso-psi-v1-join-card-tag"
-	cardKeyLabel = "espresso-psi-v1-join-card-key"
+	inputLabel   = Label + "key"
+	entryLabel   = Label + "entry"
+	cardTagLabel = Label + "card-tag"
+	cardKeyLabel = Label + "card-key"
 )
+
+// InputSize is the length of the PRF's input.
+const InputSize = sha256.Size
 
 // grain is the most elements that one goroutine takes at a time.
 const grain = 512
 
-// Evaluate is Bob's side of a PRF: it tells each the value of each input, which lasts for the call.
+// Evaluate is Bob's side of a PRF: it tells each, in order, the value of each input, which lasts for the call.
 type Evaluate func(inputs [][]byte, each func(i int, y []byte))
 
 // Finalize is Alice's: it appends to y the value of the input that she sent as element i of a part.
@@ -40,34 +48,77 @@ type Finalize func(y []byte, i int, input []byte) []byte
 // A secret opens the card of one of Bob's records, in one query.
 type secret [16]byte
 
-// inputOf returns the PRF's input for a key. A position counts from 1, and is 0 in a plain set.
-func inputOf(t *joinkey.Table, part int, key []byte) [sha256.Size]byte {
+// appendInputPrefix appends what is hashed ahead of a key. A position counts from 1, and is 0 in a plain set.
+func appendInputPrefix(b []byte, t *joinkey.Table, part int) []byte {
 	position := uint32(part + 1)
 	if t.Plain() {
 		position = 0
 	}
-	var room [128]byte
-	return sha256.Sum256(append(binary.BigEndian.AppendUint32(append(room[:0], inputLabel...), position), key...))
+	return binary.BigEndian.AppendUint32(append(b, inputLabel...), position)
 }
 
-// inputs returns those of the elements of a part from lo up to hi. One that has no
-// key, that lies past the end as padding, or whose rank is 0 gets a random input, after
-// the same work. ranks may be nil.
-func inputs(t *joinkey.Table, part, lo, hi int, ranks []uint16) [][]byte {
-	list, random := make([][]byte, hi-lo), make([]byte, (hi-lo)*sha256.Size)
-	rand.Read(random)
-	for i := range list {
-		element := min(lo+i, t.Len()-1)
-		key, present := t.Key(part, element)
-		use := subtle.ConstantTimeLessOrEq(lo+i, element) & bit(present)
-		if ranks != nil {
-			use &= 1 ^ subtle.ConstantTimeEq(int32(ranks[element]), 0)
+// inputOf returns the PRF's input for a key.
+func inputOf(t *joinkey.Table, part int, key []byte) [InputSize]byte {
+	var room [128]byte
+	return sha256.Sum256(append(appendInputPrefix(room[:0], t, part), key...))
+}
+
+// Inputs sets those of some elements of a part, from lo on. out must hold random ones, which
+// stay, after the same work, for an element that has no key or lies past the end as padding.
+func Inputs(out []byte, t *joinkey.Table, part, lo int) { rankedInputs(out, t, part, lo, nil) }
+
+// rankedInputs also treats a key as missing if its rank is 0. ranks may be nil.
+func rankedInputs(out []byte, t *joinkey.Table, part, lo int, ranks []uint16) {
+	const atOnce = 128
+	var (
+		room    [64]byte
+		keys    [atOnce][]byte
+		present [atOnce]bool
+		hashed  [atOnce * InputSize]byte
+	)
+	prefix, last := appendInputPrefix(room[:0], t, part), t.Len()-1
+	for ; len(out) > 0; lo += atOnce {
+		n := min(atOnce, len(out)/InputSize)
+		t.Keys(keys[:n], present[:n], part, lo)
+		manyhash.Sum256Each(hashed[:n*InputSize], prefix, keys[:n])
+		for i := range n {
+			use := subtle.ConstantTimeLessOrEq(lo+i, last) & bit(present[i])
+			if ranks != nil {
+				use &= 1 ^ subtle.ConstantTimeEq(int32(ranks[min(lo+i, last)]), 0)
+			}
+			SetIf(use, (*[InputSize]byte)(out[i*InputSize:]), (*[InputSize]byte)(hashed[i*InputSize:]))
 		}
-		input := inputOf(t, part, key)
-		list[i] = random[i*sha256.Size:][:sha256.Size]
-		subtle.ConstantTimeCopy(use, list[i], input[:])
+		out = out[n*InputSize:]
 	}
-	return list
+}
+
+// SetIf copies an input if use is 1, and in the same time leaves it if that is 0.
+func SetIf(use int, to, from *[InputSize]byte) {
+	for at := 0; at < InputSize; at += 8 {
+		old := binary.NativeEndian.Uint64(to[at:])
+		binary.NativeEndian.PutUint64(to[at:], old^(old^binary.NativeEndian.Uint64(from[at:]))&-uint64(use))
+	}
+}
+
+// An inputList is room for the inputs of some elements.
+type inputList struct {
+	data []byte
+	list [][]byte
+}
+
+// set returns those of the elements of a part from lo up to hi.
+func (l *inputList) set(t *joinkey.Table, part, lo, hi int, ranks []uint16) [][]byte {
+	l.data, l.list = slices.Grow(l.data[:0], (hi-lo)*InputSize)[:(hi-lo)*InputSize], slices.Grow(l.list[:0], hi-lo)[:hi-lo]
+	keystream.Random().Fill(l.data, 0)
+	rankedInputs(l.data, t, part, lo, ranks)
+	for i := range l.list {
+		l.list[i] = l.data[i*InputSize:][:InputSize]
+	}
+	return l.list
+}
+
+func inputs(t *joinkey.Table, part, lo, hi int, ranks []uint16) [][]byte {
+	return new(inputList).set(t, part, lo, hi, ranks)
 }
 
 func bit(b bool) (n int) {

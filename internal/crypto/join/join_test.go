@@ -1,6 +1,9 @@
 package join
 
 import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/espresso-psi/espresso/internal/crypto/ristretto"
@@ -42,6 +45,26 @@ func TestTagSizes(t *testing.T) {
 	for want, c := range map[int][3]int{6: {1, 1, 1}, 7: {1, 0, 16}, 10: {169, 10_000, 10_000}, 15: {65535, 1 << 30, 1 << 30}} {
 		if got := TagSize(c[0], c[1], c[2]); got != want {
 			t.Errorf("%v: %d bytes, want %d", c, got, want)
+		}
+	}
+}
+
+func TestSortingByTag(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 0))
+	for _, n := range []int{0, 1, 2, 100, 1 << 14, 1<<14 + 1, 100_000} {
+		list := make([]tagged, n)
+		for i := range list {
+			list[i] = tagged{rng.Uint64() >> (9 * (i % 2)), rng.Uint64(), secret{byte(i)}}
+			if i%7 == 1 {
+				list[i].high = list[i-1].high
+			}
+		}
+		want := slices.SortedFunc(slices.Values(list), func(a, b tagged) int {
+			return cmp.Or(cmp.Compare(a.high, b.high), cmp.Compare(a.low, b.low))
+		})
+		got := make([]tagged, n)
+		if sortByTag(got, list, 0); !slices.Equal(got, want) {
+			t.Errorf("%d tags are not sorted", n)
 		}
 	}
 }

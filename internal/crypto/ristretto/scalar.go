@@ -83,6 +83,13 @@ func (k Scalar) Bytes() [Size]byte {
 	return b
 }
 
+// NegatedIf returns -k if bit is 1, and in the same time k if it is 0.
+func (k Scalar) NegatedIf(bit int) Scalar {
+	var negated r255.Scalar
+	k.s.ConditionalSet(negated.Neg(&k.s), int32(bit))
+	return k
+}
+
 // Inverse returns 1/k, in constant time.
 func (k Scalar) Inverse() Scalar {
 	var inverse Scalar

@@ -1,0 +1,3 @@
+package field
+
+func butterflies(x []Element, gap, count int, w []Factor) { butterfliesGeneric(x, gap, count, w) }

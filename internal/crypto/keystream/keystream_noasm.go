@@ -1,0 +1,3 @@
+package keystream
+
+func (s *Stream) fill(out []byte, block uint32) { s.fillGeneric(out, block) }
