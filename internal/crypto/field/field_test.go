@@ -154,6 +154,13 @@ func TestLoops(t *testing.T) {
 		if Butterflies(x, gap, count, w); !slices.Equal(x, want) || !slices.Equal(twin, want) {
 			t.Fatalf("butterflies by %x", w)
 		}
+		for j := range count - 1 {
+			want[j] = x[j].Mul(w[0])
+		}
+		scaleGeneric(twin[:count-1], twin, w[0])
+		if Scale(x[:count-1], x, w[0]); !slices.Equal(x, want) || !slices.Equal(twin, want) {
+			t.Fatalf("scaling by %x", w[0])
+		}
 	}
 }
 

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package manyhash
 
 func sum256(out, prefix, tails []byte, size int) { sum256Generic(out, prefix, tails, size) }

@@ -1,5 +1,7 @@
 package field
 
+import "unsafe"
+
 // Butterflies is one level of a transform, on groups that start 2·gap elements apart. In
 // group i, for each j under count, it takes a = x[j] and b = x[gap+j] to a + w[i]·b and a - w[i]·b.
 func Butterflies(x []Element, gap, count int, w []Factor) {
@@ -20,8 +22,14 @@ func butterfliesGeneric(x []Element, gap, count int, w []Factor) {
 	}
 }
 
-// Scale sets out[i] to in[i]·f.
-func Scale(out, in []Factor, f Factor) {
+// Scale sets out[i] to in[i]·f. The two may be one list.
+func Scale[E Element | Factor](out, in []E, f Factor) { scale(elements(out), elements(in[:len(out)]), f) }
+
+func elements[E Element | Factor](list []E) []Element {
+	return unsafe.Slice((*Element)(unsafe.Pointer(unsafe.SliceData(list))), len(list))
+}
+
+func scaleGeneric(out, in []Element, f Factor) {
 	for i := range out {
 		out[i] = in[i].Mul(f)
 	}
