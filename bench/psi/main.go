@@ -1,6 +1,7 @@
 // Psi measures the two roles, as real processes over loopback TCP. Its arguments
 // choose among the suites: sets, vectors, sealed-sketches, sealed-irises,
-// sealed-sets, joins, large-join, huge-join, noise, prepared, paper and peers.
+// sealed-sets, joins, large-join, huge-join, fast-join, fast-people, noise, prepared,
+// paper and peers.
 package main
 
 import (
@@ -21,6 +22,8 @@ var root, books string
 
 func main() {
 	data := flag.String("data", os.Getenv(need.DataVariable), "the folder of public test data")
+	documents := flag.Int("documents", targetDocuments, "the number a side in fast-join")
+	people := flag.Int("people", targetPeople, "the number a side in fast-people")
 	flag.Parse()
 	books, _ = filepath.Abs(filepath.Join(*data, "books"))
 	var cleanUp func()
@@ -36,11 +39,12 @@ func main() {
 		"sets": sets, "vectors": vectors, "sealed-sketches": onEveryPath(path.sealedSketches),
 		"sealed-irises": onEveryPath(path.sealedIrises), "sealed-sets": onEveryPath(path.sealedSets), "noise": noise,
 		"joins": onEveryPath(path.joins), "large-join": func() { largeJoin() }, "huge-join": hugeJoin,
+		"fast-join": func() { fastJoin(*documents) }, "fast-people": func() { fastPeople(*people) },
 		"prepared": prepared, "paper": paper, "peers": peers,
 	}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = strings.Fields("sets vectors sealed-sketches sealed-irises sealed-sets joins large-join noise prepared paper peers")
+		chosen = strings.Fields("sets vectors sealed-sketches sealed-irises sealed-sets joins large-join fast-join fast-people noise prepared paper peers")
 	}
 	for _, name := range chosen {
 		if suites[name] == nil {
@@ -51,7 +55,7 @@ func main() {
 	cleanUp()
 }
 
-// build compiles packages of the repository into a folder here, which it returns.
+// build compiles packages of the repository into a folder here, which it returns. Flags may come before them.
 func build(folder string, packages ...string) string {
 	dir, err := filepath.Abs(folder)
 	measure.Check(err)

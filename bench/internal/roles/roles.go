@@ -20,6 +20,7 @@ import (
 type Query struct {
 	Bob, Alice string
 	GoDebug    string // selects the arithmetic
+	Build      string // the folder of the two tools, with its slash, if they are not those on PATH
 	Relayed    bool   // through a link of 100 Mbit/s, with 30 ms each way
 }
 
@@ -40,7 +41,7 @@ func (c Cost) CPU() time.Duration { return c.Bob.CPU + c.Alice.CPU }
 func (q Query) Listen(args string) (address string, process *os.Process, wait func() measure.Run) {
 	stderr, w, err := os.Pipe()
 	measure.Check(err)
-	cmd := exec.Command("psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
+	cmd := exec.Command(q.Build+"psica-bob", strings.Fields("--listen 127.0.0.1:0 "+args)...)
 	cmd.Stderr, cmd.Env = w, Environment(q.GoDebug)
 	wait = measure.Start(cmd)
 	measure.Check(w.Close())
@@ -67,7 +68,7 @@ func (q Query) Run() (c Cost) {
 	rows, err := os.Create("rows")
 	measure.Check(err)
 	defer rows.Close()
-	alice := exec.Command("psica-alice", strings.Fields("--stats --no-header "+address+" "+q.Alice)...)
+	alice := exec.Command(q.Build+"psica-alice", strings.Fields("--stats --no-header "+address+" "+q.Alice)...)
 	alice.Stdout, alice.Env = rows, Environment(q.GoDebug)
 	c.Alice = measure.Start(alice)()
 	c.Bob = waitForBob()
