@@ -130,6 +130,7 @@ func TestScriptsWithoutSpacesAndRunsOfCharacters(t *testing.T) {
 	}{
 		{"word", "他说：人人生而自由，在尊严上平等。完", "人人生而自由在尊严上平等", "人人生而自由，在尊严上平等", 12},
 		{"word", "Nur: Die STRAẞE ist ﬂach und e\u0301gal!", "die strasse ist flach und égal", "Die STRAẞE ist ﬂach und e\u0301gal", 6},
+		{"word", "นี่คือกัน", "มี่คือกา", "นี่คือกั", 6},
 		{"char", "xx Sun-dried to\u00ad\nmatoes yy", "sundried tomatoes", "Sun-dried to\u00ad\nmatoes", 3},
 	} {
 		pair := shared(c.hers, c.his, gram.Recipe{Unit: c.unit, N: 4}).Pairs[0]

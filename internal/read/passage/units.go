@@ -3,6 +3,7 @@ package passage
 import (
 	"iter"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/read/fold"
@@ -36,8 +37,10 @@ func clusters(text string) iter.Seq2[Span, []byte] {
 func clusterEnd(text string, at int) int {
 	_, size := utf8.DecodeRuneInString(text[at:])
 	for at += size; at < len(text) && text[at] >= utf8.RuneSelf; at += size {
-		_, size = utf8.DecodeRuneInString(text[at:])
-		if fold.StablePrefix([]byte(" "+text[at:at+size])) == 1 {
+		var r rune
+		r, size = utf8.DecodeRuneInString(text[at:])
+		// A Thai vowel sign is a word, but cannot be shown without its letter.
+		if !unicode.IsMark(r) && fold.StablePrefix([]byte(" "+text[at:at+size])) == 1 {
 			break
 		}
 	}
