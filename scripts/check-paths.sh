@@ -27,7 +27,7 @@ check() {
 # users lists the arithmetic, and the packages under pkg/ that call it.
 users() {
 	echo ./internal/crypto/...
-	go list -f '{{.ImportPath}} {{.Imports}}' ./pkg/... | awk '/internal\/crypto\/ristretto/ { print $1 }'
+	go list -f '{{.ImportPath}} {{.Imports}}' ./pkg/... | awk '/internal\/crypto\/(ristretto|fastjoin)/ { print $1 }'
 }
 
 check avx512-ifma '' ''

@@ -62,6 +62,7 @@ var queries = []struct{ since, name, bob, alice string }{
 	{"1.1", "noise", "--noise 1 --max-records 2 hers.mp", "--sealed hers.mp | --by intersection --top 1 --fields a,b,method"},
 	{"1.2", "join", "--join his-bands.mp", "--join her-bands.mp"},
 	{"1.2", "match-keys", "--join people.mp", "--join people.mp"},
+	{next, "fast-join", "--join --fast his-bands.mp", "--join --fast her-bands.mp"},
 }
 
 // The scripts find today's tools on PATH, and the other build's in $OTHER.
@@ -92,6 +93,21 @@ const (
 		refused 'hint: a join needs release 1.2' psica-alice --join --exec "$OTHER/psica-bob his-bands.mp" her-bands.mp
 		refused 'hint: .*--join, which needs release 1.2' "$OTHER/psica-alice" --exec "psica-bob --join his-bands.mp" her-bands.mp
 		refused 'hint: Bob needs release 1.2' psica-alice --batch 1 --exec "$OTHER/psica-bob his.mp" hers.mp`
+
+	// A release before fast joins refuses one free of charge, and she is told the fix.
+	noFastJoins = `rm -f ledger
+		if psica-alice --join --fast --exec "$OTHER/psica-bob $BOB --max-queries 9/ever --ledger ledger his-bands.mp" her-bands.mp > rows 2> said; then exit 1; fi
+		grep 'hint: a fast join needs release 1.3.*leave out --fast' said
+		test ! -s rows
+		test "$(cat ledger | wc -l)" -le 1`
+
+	// Each kind of key gives the rows of the clear join, with the other build in either role.
+	fastKinds = `for kind in "people.mp people.mp" "hers.mp hers.mp --reveal-items"; do
+			set -- $kind
+			jaccard --join "$1" "$2" > want
+			psica-alice --join --fast --exec "$OTHER/psica-bob --join --fast --reveal-names ${3-} $2" "$1" | cmp - want
+			"$OTHER/psica-alice" --join --fast --exec "psica-bob --join --fast --reveal-names ${3-} $2" "$1" | cmp - want
+		done`
 
 	// She has two records, so each budget is for two queries.
 	oneLedger = `ask() { psica-alice --exec "$1 --max-queries 4/ever --ledger ledger --asker $2 his.mp" hers.mp > rows 2> said; }
@@ -131,6 +147,10 @@ func TestOtherBuilds(t *testing.T) {
 		if version == "1.1" {
 			try(version, "no-joins", noJoins)
 		}
+		if bob, old := map[string]string{"1.1": "", "1.2": "--join"}[version]; old {
+			try(version, "no-fast-joins", noFastJoins, "BOB="+bob)
+		}
+		try(next, "fast-kinds", fastKinds)
 	}
 	for _, r := range releases(t)[1:] {
 		t.Run(r.version, func(t *testing.T) { against(t, r.version, buildRelease(t, r)) })
