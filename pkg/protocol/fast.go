@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/bytesize"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
@@ -75,6 +76,8 @@ type fastAsker struct {
 	steps fastSteps
 	begun sync.Once
 	side  *fastjoin.Alice
+	// spare is the memory of her request, once that is made.
+	spare atomic.Pointer[fastjoin.Room]
 }
 
 // alice may be called only once her secret and her table are settled.
@@ -93,9 +96,10 @@ func (a *fastAsker) send(ctx context.Context, s *sending) error {
 		s.batch.added += int64(len(piece))
 		return s.batch.flush(ctx)
 	}, func(ctx context.Context, w io.Writer) error {
-		var room fastjoin.Room
+		room := new(fastjoin.Room)
+		defer a.spare.Store(room)
 		for _, b := range blocks {
-			if err := a.writeBlock(ctx, w, &room, b); err != nil {
+			if err := a.writeBlock(ctx, w, room, b); err != nil {
 				return err
 			}
 		}
@@ -282,10 +286,10 @@ func (a *fastAsker) receive(ctx context.Context, r *receiving) error {
 	}
 	r.total = float64(size)
 	return readAhead(ctx, advancing{r}, size, func(ctx context.Context, in io.Reader) error {
-		var room fastjoin.Room
 		err := copyN(r.spooled, in, x.cards*x.cardSize())
+		room := cmp.Or(a.spare.Swap(nil), new(fastjoin.Room))
 		for n := 0; n < len(blocks) && err == nil; n++ {
-			err = a.keepBlock(ctx, r, in, &room, blocks[n])
+			err = a.keepBlock(ctx, r, in, room, blocks[n])
 		}
 		return err
 	})

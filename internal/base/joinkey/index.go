@@ -21,6 +21,8 @@ type Index struct {
 	earlier []uint32
 	// Crowded is the number of keys that have more than MaxHolders.
 	Crowded int
+	// fetched keeps the compiler from dropping reads that only fill the cache.
+	fetched uint32
 }
 
 // A slot is one key, or is free if it has no holders.
@@ -34,23 +36,43 @@ func (x *Index) Build(t *Table, part int) {
 		slots: slices.Grow(x.slots[:0], size)[:size], earlier: slices.Grow(x.earlier[:0], t.Len())[:t.Len()],
 	}
 	clear(x.slots)
-	for element := range t.Len() {
-		key, present := t.Key(part, element)
-		if !present {
+	for lo := 0; lo < t.Len(); lo += atOnce {
+		x.add(lo, min(atOnce, t.Len()-lo))
+	}
+}
+
+// atOnce elements go through each step together, so that their memory is fetched at once.
+const atOnce = 64
+
+// add indexes n elements from lo on.
+func (x *Index) add(lo, n int) {
+	var (
+		keys    [atOnce][]byte
+		present [atOnce]bool
+		hashes  [atOnce]uint64
+	)
+	x.table.Keys(keys[:n], present[:n], x.part, lo)
+	for i, key := range keys[:n] {
+		hashes[i] = maphash.Bytes(x.seed, key)
+	}
+	for _, whole := range hashes[:n] {
+		x.fetched += x.slots[whole&uint64(len(x.slots)-1)].holders
+	}
+	for i, key := range keys[:n] {
+		if !present[i] {
 			continue
 		}
-		s, hash := x.find(key)
-		x.earlier[element] = s.last
-		*s = slot{hash, uint32(element + 1), s.holders + 1}
+		s, hash := x.find(key, hashes[i])
+		x.earlier[lo+i] = s.last
+		*s = slot{hash, uint32(lo + i + 1), s.holders + 1}
 		if s.holders == MaxHolders+1 {
 			x.Crowded++
 		}
 	}
 }
 
-// find returns the slot of a key, or the free one where it belongs.
-func (x *Index) find(key []byte) (*slot, uint32) {
-	whole := maphash.Bytes(x.seed, key)
+// find returns the slot of a key with its whole hash, or the free one where it belongs.
+func (x *Index) find(key []byte, whole uint64) (*slot, uint32) {
 	hash := uint32(whole >> 32)
 	for at := whole; ; at++ {
 		s := &x.slots[at&uint64(len(x.slots)-1)]
@@ -68,7 +90,7 @@ func (x *Index) find(key []byte) (*slot, uint32) {
 
 // Holders calls each with every record that has the key, unless it is crowded.
 func (x *Index) Holders(key []byte, each func(record int)) {
-	s, _ := x.find(key)
+	s, _ := x.find(key, maphash.Bytes(x.seed, key))
 	for next := s.last; next != 0 && s.holders <= MaxHolders; next = x.earlier[next-1] {
 		each(x.table.Owner(int(next - 1)))
 	}

@@ -4,7 +4,6 @@
 package joinkey
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 )
@@ -45,15 +44,14 @@ func AppendItem(item []byte, position, positions int, key []byte) []byte {
 // Split returns the position of an item, counting from 0, and its key. The position
 // is negative if the item has none.
 func Split(item []byte) (position int, key []byte) {
-	digits, key, found := bytes.Cut(item, []byte{':'})
-	for _, c := range digits {
+	for i, c := range item {
+		if c == ':' {
+			return position - 1, item[i+1:]
+		}
 		if c < '0' || c > '9' || position > MaxPositions {
-			return -1, nil
+			break
 		}
 		position = 10*position + int(c-'0')
 	}
-	if !found {
-		return -1, nil
-	}
-	return position - 1, key
+	return -1, nil
 }

@@ -89,8 +89,16 @@ func (t *Table) Key(part, element int) (key []byte, present bool) {
 	}
 	place := int(t.items[part*len(t.records)+i])
 	// A missing key is as much work as the record's first.
-	_, key = Split(t.records[i].Set.At(max(place-1, 0)))
-	return key, place != 0
+	return afterColon(t.records[i].Set.At(max(place-1, 0))), place != 0
+}
+
+// afterColon returns the key of an item that NewTable has checked.
+func afterColon(item []byte) []byte {
+	colon := 1
+	for item[colon] != ':' {
+		colon++
+	}
+	return item[colon+1:]
 }
 
 // Keys is [Table.Key] for consecutive elements from lo on, with the last again for any past
@@ -114,10 +122,6 @@ func (t *Table) Keys(keys [][]byte, present []bool, part, lo int) {
 		keys[n], present[n] = t.records[i].Set.At(max(place-1, 0)), place != 0
 	}
 	for n, item := range keys {
-		colon := 1 // NewTable has seen that there is one, after a digit
-		for item[colon] != ':' {
-			colon++
-		}
-		keys[n] = item[colon+1:]
+		keys[n] = afterColon(item)
 	}
 }

@@ -58,9 +58,10 @@ func (b *Bob) Take(data []byte) error {
 		if err := field.Decode(some, data); err != nil {
 			return err
 		}
+		field.Scale(some, some, b.key.delta)
 		k := b.key.cells[b.arrived:][:len(some)]
 		for j := range k {
-			k[j] = k[j].Sub(some[j].Mul(b.key.delta))
+			k[j] = k[j].Sub(some[j])
 		}
 		b.arrived, data = b.arrived+len(some), data[len(some)*field.Size:]
 	}
@@ -137,8 +138,9 @@ func (k *Key) Evaluate(inputs [][]byte, each func(i int, y []byte)) {
 		}
 		sumsOf(z[:n], k.cells, &k.seed, packed[:n*join.InputSize])
 		valuesOf(h[:n], &k.seed, packed[:n*join.InputSize])
+		field.Scale(h[:n], h[:], k.delta)
 		for i := range n {
-			z[i].Add(h[i].Mul(k.delta)).Put(tails[i*tailSize+join.InputSize:])
+			z[i].Add(h[i]).Put(tails[i*tailSize+join.InputSize:])
 		}
 		manyhash.Sum256(outputs[:n*sha256.Size], prefix, tails[:n*tailSize])
 		for i := range n {

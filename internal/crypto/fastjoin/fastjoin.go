@@ -143,15 +143,13 @@ func sumsOf(z, table []field.Element, seed *Seed, inputs []byte) {
 	sumRows(z, table, rows[:])
 }
 
-// sumRows adds first and reduces afterwards, so that many cells are fetched at once.
+// sumRows adds with no inner loop, and reduces afterwards, so that many cells are fetched at once.
 func sumRows(z, table []field.Element, rows []cells.Row) {
 	var sums [grain]field.Sum
 	for i := range z {
-		var sum field.Sum
-		for _, cell := range &rows[i] {
-			sum = sum.Add(table[cell])
-		}
-		sums[i] = sum
+		r := &rows[i]
+		sums[i] = field.Sum{}.Add(table[r[0]]).Add(table[r[1]]).Add(table[r[2]]).Add(table[r[3]]).
+			Add(table[r[4]]).Add(table[r[5]]).Add(table[r[6]])
 	}
 	for i := range z {
 		z[i] = sums[i].Element()

@@ -53,8 +53,16 @@ func pad(padded []byte, length int) {
 
 // load writes n tails, and returns the rest.
 func (t *tray) load(tails []byte, size, n int) []byte {
+	type piece = [16]byte // which moves without a call
 	for i := range n {
-		copy(t.data[i*t.size+t.prefix:], tails[i*size:][:size])
+		to, from := t.data[i*t.size+t.prefix:][:size], tails[i*size:][:size]
+		if size < len(piece{}) || size > 3*len(piece{}) {
+			copy(to, from)
+			continue
+		}
+		middle, last := size/2-len(piece{})/2, size-len(piece{})
+		first, second, third := piece(from), piece(from[middle:]), piece(from[last:])
+		*(*piece)(to), *(*piece)(to[middle:]), *(*piece)(to[last:]) = first, second, third
 	}
 	return tails[n*size:]
 }
