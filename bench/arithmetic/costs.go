@@ -78,6 +78,7 @@ func costs() {
 	})
 	menuCosts(p)
 	arrayCosts(p)
+	fastJoinCosts()
 }
 
 func menuCosts(p *ristretto.Points) {

@@ -75,10 +75,7 @@ func timing() {
 	array, at := ristretto.NewArray(elements), []uint32{0, 1, 2, 3}
 	encoded, out := make([]encoding, elements), make([]encoding, 4*elements)
 	public.Encode(encoded)
-	for _, subject := range []struct {
-		name string
-		call func()
-	}{
+	for _, subject := range append([]subject{
 		{"HashMul: messages and keys", func() { ristretto.HashMul(out[:elements], in.msgs[:], in.keys[:]...) }},
 		{"Mul: one key", func() { measure.Check(ristretto.Mul(out[:elements], encoded, in.keys[0])) }},
 		{"Points.Mul: points and keys", func() { p.Mul(&in.points, in.keys[:]...) }},
@@ -93,7 +90,7 @@ func timing() {
 			p.AddFrom(array, at)
 		}},
 		{"Scalar.Inverse", func() { in.keys[1] = in.keys[0].Inverse() }},
-	} {
+	}, in.fastJoinSubjects()...) {
 		measure.AtMost(subject.name, in.compare(subject.call), leakT, "")
 		measure.AtLeast("  with a planted branch", in.compare(func() {
 			subject.call()
