@@ -7,7 +7,7 @@ TAGS := urfave_cli_no_docs
 PREFIX ?= /usr/local
 TOOLS := $(notdir $(wildcard cmd/*))
 
-.PHONY: build demo test bench man install uninstall dist clean
+.PHONY: build demo quick test bench man install uninstall dist clean
 
 build:
 	go build -tags $(TAGS) -o bin/ ./cmd/...
@@ -18,6 +18,12 @@ demo: build
 GOTEST ?= go test
 test:
 	$(GOTEST) -timeout 30m ./...
+
+# Go's cache runs a package's tests again only if a change can reach them. Of the scripts, this
+# has those that run the manual's commands.
+quick:
+	go vet ./...
+	$(GOTEST) -short ./cmd/... ./pkg/... ./internal/... ./testscripts/docs
 
 # BENCH=psi runs one benchmark; see docs/reference/benchmarks.md.
 BENCH ?= psi arithmetic clear text tables link iris images

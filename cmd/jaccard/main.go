@@ -15,7 +15,7 @@ func main() {
 	tool.Tool{
 		Name:     "jaccard",
 		Summary:  "compare records in the clear",
-		Synopsis: []string{"[OPTION...] [A [B]]", "--describe [FILE...]"},
+		Synopsis: []string{"[OPTION...] [A [B]]", "--describe [--history FILE] [FILE...]"},
 		About: `Scores each record in the file A against each in B. A missing A, or ` + "`-`" + `, is stdin. Where
 sets meet sketches, the sets are sketched to match.
 
@@ -35,6 +35,10 @@ Nothing is private here: use it on your own data, and to see what a private run 
 			&cli.BoolFlag{
 				Name:  "describe",
 				Usage: "list the files' records, numbered as Bob would, and compare nothing",
+			},
+			&cli.StringFlag{
+				Name: "history", Action: tool.NotEmpty("history"),
+				Usage: "with --describe, show the numbers of psica-bob --history `FILE`",
 			},
 		}),
 		Sections: []tool.Section{results.Section()},

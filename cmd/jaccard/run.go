@@ -25,6 +25,9 @@ type comparer interface {
 }
 
 func run(c *cli.Context) error {
+	if err := tool.Needs(c, "describe", "history"); err != nil {
+		return err
+	}
 	if c.Bool("describe") {
 		return describe(c)
 	}

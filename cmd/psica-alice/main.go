@@ -47,6 +47,8 @@ func queryFlags() []cli.Flag {
 			Usage: "ask in several queries, each charged at most `N` records"},
 		&cli.StringFlag{Name: "resume", Action: tool.NotEmpty("resume"),
 			Usage: "keep finished answers in `FILE`, and do not ask again. The file is as secret as her records"},
+		&cli.BoolFlag{Name: "partial",
+			Usage: "with --resume, print what has been paid for. She asks nothing, and says what is missing"},
 		&cli.BoolFlag{Name: "items",
 			Usage: "print a row for each shared item, if Bob allows it. He does so with --reveal-items. If there is " +
 				"none, the exit status is 1. --threshold and --top choose the pairs, by their number of shared items or --by a_in_b"},

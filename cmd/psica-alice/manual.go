@@ -42,14 +42,19 @@ var sections = []tool.Section{
 		"estimate of jaccard, and match keys the field keys. With plain sets, `--items` lists what each pair shares. " +
 		"A key that more than 1,000 of Bob's records have links nothing.\n\n" +
 		"The response waits in a private file in `TMPDIR`, about 60 bytes for each key, until every connection has " +
-		"closed. Only then does she open it."},
+		"closed. Only then does she open it.\n\n" +
+		"With `--fast` the rows are the same, for far less work on large collections. Her privacy then rests on the " +
+		"Ring-LPN assumption, and a small query is charged a few more records than it has."},
 	{Title: "Long jobs", Text: "With `--batch N` a job is several queries, whose rows are those of one. Bob shows the " +
 		"version of his collection with each, and answers from two versions are never mixed. A join is cut between its " +
-		"keys' positions, and each batch's charge is rounded up.\n\n" +
+		"keys' positions. She stops before she pays if his limit could never cover the job, or if she has no room for it.\n\n" +
 		"With `--resume FILE` each answer is kept as it arrives, unopened. A later run asks only about what is " +
-		"missing or new, and prints every row. If Bob's collection has changed, it asks about everything again. If " +
+		"missing or new, and prints every row. If Bob's collection has changed, it warns and asks about everything again, " +
+		"unless he keeps a history: then it asks only about his new records, and drops the rows of withdrawn ones. If " +
 		"nothing is missing and he will not say whether it has changed, she warns and prints the rows that she has. " +
-		"The file stays until you remove it."},
+		"The file stays until you remove it.\n\n" +
+		"With `--partial` she asks nothing, and need name no Bob. Where some keys of a join are missing, a pair shows " +
+		"only those that were answered, and may have no row."},
 	{Title: "Vectors", Text: "Unsealed, Bob sends a table for each record: 1.5 kB for a 4-bit sketch of 100 values, " +
 		"12 kB for one of 400, and 180 kB for an iris. With `--sealed` the rows are the same, and he sends 64 bytes " +
 		"for any sketch and 0.7 kB for an iris, after some hundreds of kilobytes for each of hers.\n\n" +

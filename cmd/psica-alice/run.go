@@ -39,7 +39,7 @@ func run(ctx *cli.Context) (err error) {
 	}
 	c.client.Wait, c.client.Timeout = c.Duration("wait"), c.Duration("timeout")
 	c.client.Batch, c.client.Resume = c.Int("batch"), c.String("resume")
-	c.client.Warn, c.client.Note = tool.Warn, tool.Note
+	c.client.Partial, c.client.Warn = c.Bool("partial"), tool.Warn
 	if !c.IsSet("timeout") && !c.IsSet("finish") {
 		c.client.Timeout = transport.DefaultTimeout
 	}
@@ -60,6 +60,8 @@ func (c *call) checkFlags() error {
 		tool.Exclusive(c.Context, "pad", "blind-sketch", "sample"),
 		tool.Exclusive(c.Context, "sealed", "items", "blind-sketch", "sample"),
 		tool.Needs(c.Context, "join", "fast"),
+		tool.Needs(c.Context, "resume", "partial"),
+		tool.Apart(c.Context, "resume", "request", "finish", "output", "plot", "key"),
 		tool.Needs(c.Context, "key", "peer"),
 		tool.Needs(c.Context, "peer", "key"),
 	)
@@ -89,7 +91,9 @@ func (c *call) checkFlags() error {
 
 func (c *call) readOperands() error {
 	operands := c.Args().Slice()
-	if !c.IsSet("exec") && !c.IsSet("request") && !c.IsSet("finish") {
+	// One who asks nothing need name no Bob.
+	noBob := c.Bool("partial") && (len(operands) == 0 || len(operands) == 1 && transport.CheckAddress(strings.Split(operands[0], ",")[0]) != nil)
+	if !noBob && !c.IsSet("exec") && !c.IsSet("request") && !c.IsSet("finish") {
 		if len(operands) == 0 {
 			return tool.Usagef("no Bob: give his HOST:PORT, or --exec, --request or --finish")
 		}

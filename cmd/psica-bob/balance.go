@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -9,9 +10,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/espresso-psi/espresso/internal/base/history"
 	"github.com/espresso-psi/espresso/internal/cli/rowprint"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
 	"github.com/espresso-psi/espresso/internal/link/budget"
+	"github.com/espresso-psi/espresso/internal/link/pinnedtls"
 )
 
 // limits is the value of --max-queries: the rates, and how each was typed.
@@ -49,20 +52,47 @@ func balance(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	out.Start([]string{"asker", "limit", "used", "left"})
+	if err := complete(c, accounts); err != nil {
+		return err
+	}
+	columns := []string{"asker", "limit", "used", "left"}
+	// Rows with no header are read by position, and so gain a field only where that is asked for.
+	if slices.ContainsFunc(accounts, func(a budget.Account) bool { return a.Name != "" }) && (!c.Bool("no-header") || c.IsSet("allow")) {
+		columns = append(columns, "name")
+	}
+	out.Start(columns)
 	l := limitsOf(c)
 	for _, a := range accounts {
 		for i, rate := range l.rates {
 			used := a.Used(rate)
 			err := out.Print([]rowprint.Cell{
 				rowprint.Text(a.Asker), rowprint.Text(l.typed[i]), rowprint.Integer(used), rowprint.Integer(max(rate.N-used, 0)),
-			})
+				rowprint.Text(a.Name),
+			}[:len(columns)])
 			if err != nil {
 				return err
 			}
 		}
 	}
 	return out.Close()
+}
+
+// complete adds to the accounts what --history and --allow know.
+func complete(c *cli.Context, accounts []budget.Account) (err error) {
+	var loads []history.Load
+	var names pinnedtls.Peers
+	if c.IsSet("history") {
+		loads, err = history.Loads(c.String("history"))
+	} else if slices.ContainsFunc(accounts, budget.Account.Scoped) {
+		tool.Warn("the ledger has charges under a history, which are counted here against every record; add --history FILE")
+	}
+	if err == nil && c.IsSet("allow") {
+		names, err = user.LoadPeers(tool.Strings(c, "allow")...)
+	}
+	for i, a := range accounts {
+		accounts[i].Loads, accounts[i].Name = loads, cmp.Or(names[a.Asker], a.Name)
+	}
+	return err
 }
 
 // accountsOf returns that of --asker, or else all in the ledger.

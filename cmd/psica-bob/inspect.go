@@ -31,7 +31,8 @@ func inspect(c *cli.Context, from source) error {
 	if err == nil && in.Refusal == nil {
 		var account budget.Account
 		account, err = newBudget(c).Account(c.String("asker"))
-		in.Refusal = account.Refusal(in.Charge)
+		account.Loads, account.Since = bob.Loads(), in.Since
+		in.Refusal = account.Refusal(in.Summary)
 	}
 	if err != nil {
 		return err
@@ -54,6 +55,9 @@ func describe(c *cli.Context, in protocol.Inspection) (lines [][2]string) {
 		add("form", in.Form.String())
 		add("recipe", in.Form.Recipe)
 		add("records", fmt.Sprint(in.Records))
+	}
+	if in.Since > 0 {
+		add("since", fmt.Sprintf("only your records after #%d", in.Since))
 	}
 	if len(in.Sizes) > 0 {
 		add("sizes", describeSizes(in))

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 
@@ -140,7 +141,7 @@ func reload(c *cli.Context, from source, identity *pinnedtls.Identity, s *server
 	}
 	bob, err := loadToListen(c, from, identity)
 	if err != nil {
-		tool.Warn("keeping the old collection: " + err.Error())
+		tool.Warn(strings.TrimSuffix("keeping the old collection: "+err.Error()+"; "+fault.Hint(err), "; "))
 		return
 	}
 	s.Replace(bob)

@@ -85,6 +85,9 @@ func askerFlags() []cli.Flag {
 			Usage: "allow each asker `N/PERIOD` records: 100/day, 10/ever. A period can also be a duration, as in 5/10m"}),
 		&cli.StringFlag{Name: "ledger", Action: tool.NotEmpty("ledger"),
 			Usage: "keep the counts of --max-queries in `FILE`. They then last, and every Bob who names it shares them"},
+		&cli.StringFlag{Name: "history", Action: tool.NotEmpty("history"),
+			Usage: "remember his records in `FILE`, as they come and go. Their numbers then last, Alice need ask only about " +
+				"what is new, and a limit counts for each of his records"},
 		&cli.BoolFlag{Name: "balance",
 			Usage: "print what each asker has used and has left. There is a row for each asker in the ledger and each " +
 				"limit, and nothing is served"},

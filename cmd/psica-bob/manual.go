@@ -48,7 +48,16 @@ var sections = []tool.Section{
 		"secret as it is hard to guess. A budget of N records, with L keys to a record, allows N times L guesses.\n\n" +
 		"With plain sets the keys are the items themselves. He cannot check how many records she has, so only " +
 		"`--max-items` bounds her guesses in one query. A key that more than 1,000 of his records have is left out, " +
-		"with a warning."},
+		"with a warning.\n\n" +
+		"With `--fast` he also answers fast joins, which give the same rows for far less work. A changed program gets about " +
+		"twice the guesses from each, and each is charged at least 704 keys. His answer waits in `TMPDIR` until her request has arrived."},
+	{Title: "Histories", Text: "With `--history FILE` he knows each record by a hash of its content, and with " +
+		"`--reveal-names` of its name too. It keeps its number for good, and a new or edited one gets the next. " +
+		"`jaccard --describe --history FILE` shows them. An Alice with `--resume` then asks only about the pairs that she " +
+		"lacks, and a limit of N means that no record of his is compared with more than N of hers. An edit renews that " +
+		"one record's budget, she sees when records come and go, and a load of one record lets her ask about it alone.\n\n" +
+		"A load that loses or copies over a tenth of the records, and more than 10, is refused. So are `--noise`, lists " +
+		"from `itemset`, shards and prepared files. Charges made without this history count against every record."},
 	{Title: "Budgets", Text: "`--max-queries` counts each of Alice's records, once her request has all arrived and " +
 		"before any answer leaves. She is told what she has left. The asker is her TLS key, or else the name in `--asker`. Failing both it is her address when he " +
 		"listens, with an IPv6 /64 as one address and all of loopback as one, and otherwise everyone shares one budget.\n\n" +
@@ -68,7 +77,7 @@ var sections = []tool.Section{
 		"he makes when idle are used once, and give nothing away."},
 	{Title: "The log", Text: "Each line has time, address, records and items (Alice's), served (his records), " +
 		"seconds, and outcome, which is ok, refused or failed. Where they apply it has key, name (the key's comment), " +
-		"asker, protocol, kind, charged (if that is not records), code, reason, and version, the SHA-256 of the collection's files joined together. It " +
+		"asker, protocol, kind, charged (if that is not records), since, code, reason, and version, the SHA-256 of the collection's files joined together. It " +
 		"never holds an item or a score.\n\n" +
 		"A query's line is on disk before its answer leaves, and if it cannot be written he does not answer. An " +
 		"answer that then fails to get through has a second line, with the same time. The file is opened anew for " +

@@ -62,13 +62,17 @@ func checkFlags(c *cli.Context) error {
 		tool.Exclusive(c, "sealed", "reveal-items", "prepare"),
 		tool.Exclusive(c, "noise", "reveal-size"),
 		tool.Exclusive(c, "prepare", "ledger"),
-		tool.Needs(c, "listen", "once", "key", "allow", "public", "max-concurrent", "prepare-memory"),
+		tool.Exclusive(c, "prepare", "history"),
+		tool.Apart(c, "ledger", "history", "log", "output", "key", "shard-key"),
+		tool.Needs(c, "listen", "once", "key", "public", "max-concurrent", "prepare-memory"),
 		tool.Needs(c, "prepare", "sample", "seed", "rotations"),
 		tool.Needs(c, "output", "prepare"),
-		tool.Needs(c, "key", "allow"),
 		tool.Needs(c, "allow", "key"),
 		tool.Needs(c, "max-queries", "ledger"),
 	)
+	if !c.Bool("balance") { // which takes the askers' names from it
+		err = cmp.Or(err, tool.Needs(c, "listen", "allow"), tool.Needs(c, "key", "allow"))
+	}
 	eps := c.Float64("noise")
 	switch {
 	case err != nil:
@@ -85,7 +89,7 @@ func configure(c *cli.Context) (config protocol.Config, err error) {
 	config = protocol.Config{
 		RevealNames: c.Bool("reveal-names"), RevealSize: c.Bool("reveal-size"), Pad: c.Int("pad"),
 		MinItems: c.Int("min-items"), MaxItems: int64(c.Int("max-items")), MaxWork: int64(c.Int("max-work")),
-		MaxRecords: c.Int("max-records"), Noise: c.Float64("noise"),
+		MaxRecords: c.Int("max-records"), Noise: c.Float64("noise"), History: c.String("history"),
 	}
 	if !c.IsSet("max-items") {
 		config.MaxItems = math.MinInt64

@@ -2,11 +2,14 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
+	"github.com/rogpeppe/go-internal/lockedfile"
 	"github.com/urfave/cli/v2"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -45,23 +48,32 @@ func shardKey(c *cli.Context) ([]byte, error) {
 	return key, nil
 }
 
-// ownShardKey keeps a key in the user's cache. A link puts it in place, so that of
-// Bobs who start at once, all read the same one.
+// ownShardKey keeps a key in the user's cache, and replaces one that a crash has left short.
+// Bobs who start at once take turns, and so all have the same one.
 func ownShardKey() []byte {
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		return nil
 	}
 	path := filepath.Join(cache, "espresso", "shard-key")
-	if _, err := os.Stat(path); err != nil && os.MkdirAll(filepath.Dir(path), 0o700) == nil {
-		fresh := path + "." + rand.Text()
-		if os.WriteFile(fresh, []byte(rand.Text()+"\n"), 0o600) == nil {
-			_ = os.Link(fresh, path)
-		}
-		_ = os.Remove(fresh)
+	key, _ := lockedfile.Read(path)
+	if key = bytes.TrimSpace(key); len(key) >= shortestShardKey {
+		return key
 	}
-	key, _ := os.ReadFile(path)
-	if key = bytes.TrimSpace(key); len(key) < shortestShardKey {
+	_ = os.MkdirAll(filepath.Dir(path), 0o700)
+	file, err := lockedfile.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o600)
+	if err != nil {
+		return nil
+	}
+	defer file.Close() //nolint:errcheck // What matters has been synced.
+	key, err = io.ReadAll(file)
+	if key = bytes.TrimSpace(key); err == nil && len(key) < shortestShardKey {
+		key = []byte(rand.Text())
+		if err = cmp.Or(file.Chmod(0o600), file.Truncate(0)); err == nil {
+			_, err = file.WriteAt(append(key, '\n'), 0)
+		}
+	}
+	if cmp.Or(err, file.Sync()) != nil {
 		return nil
 	}
 	return key

@@ -72,6 +72,7 @@ func newBob(c *cli.Context, records []record.Record, config protocol.Config) (*p
 	if warning := recipe.UnfitBands(first.Recipe); warning != "" {
 		tool.Warn(warning)
 	}
+	warnOfLongName(c, records)
 	recordio.WarnOfCrowdedKeys(bob.Crowded(), "of your records")
 	return bob, nil
 }

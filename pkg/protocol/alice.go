@@ -31,6 +31,9 @@ type Query struct {
 	Join bool
 	// Fast, with Join, asks by the protocol [FastJoin]. Bob must answer that too.
 	Fast bool
+	// Partial lets [Open] give the rows of answers that leave some of the query unanswered. In a
+	// join, a pair then has only the keys of the parts that were answered.
+	Partial bool
 }
 
 // parameters returns those of the query, or why its parts do not go together.
@@ -68,10 +71,17 @@ type Terms struct {
 
 	// Left is the number of records that her budget will allow after this query, if he says.
 	Left similarity.Maybe[int]
+	// Lasting is the same under those of his limits that never lapse.
+	Lasting similarity.Maybe[int]
+	// History says that he keeps one, so that his records' numbers last. Records then counts
+	// those that the query is about.
+	History bool
 
-	total int
-	marks string
-	shown shown
+	past    struct{ load, version, origin string }
+	numbers *numbers // under a history, once the response has arrived
+	total   int
+	marks   string
+	shown   shown
 }
 
 // shown is the rest of what Bob's settings change in a row.
@@ -90,6 +100,9 @@ type Alice struct {
 	// Parts, for a join of key records, are the positions to ask for, from 0. Nil is all.
 	// Any other needs [Alice.Fetch], which then draws keys of its own, and may be called again.
 	Parts []int
+	// Since, that of a [Gap], asks only about those of his records that have higher numbers.
+	// It too needs [Alice.Fetch].
+	Since int
 
 	query    Query
 	protocol protocol
@@ -128,7 +141,7 @@ func NewAlice(records []record.Record, q Query) (*Alice, error) {
 		return nil, err
 	}
 	a.asker = a.protocol.newAsker(s)
-	a.hello = hello{Version: version, ID: newID(), Query: s, Records: len(records), Columns: keyColumns(records)}
+	a.hello = hello{Version: version, ID: newID(), Query: s, Records: len(records), Columns: keyColumns(records), History: true}
 	for _, r := range records {
 		a.own = append(a.own, ownRecord{r.Name, r.Size()})
 		a.lists.sizes = append(a.lists.sizes, padded(r.Size(), q.Pad))
@@ -158,7 +171,7 @@ func (a *Alice) Query() Query { return a.query }
 // The response to a join goes to a temporary file. She closes r and w, if they can be
 // closed, before she opens it.
 func (a *Alice) Ask(ctx context.Context, r io.Reader, w io.Writer, emit func(similarity.Row) error) error {
-	if a.Parts != nil {
+	if a.Parts != nil || a.Since != 0 {
 		return errSomeParts
 	}
 	talk := func() error { return a.exchange(ctx, r, w, emit) }
@@ -176,7 +189,7 @@ func hangUp(r io.Reader) {
 	}
 }
 
-var errSomeParts = errors.New("some parts of a join give no rows by themselves")
+var errSomeParts = errors.New("some parts of a join, or some of his records, give no rows by themselves")
 
 func (a *Alice) exchange(ctx context.Context, r io.Reader, w io.Writer, emit func(similarity.Row) error) error {
 	records, err := a.spend()
@@ -221,7 +234,7 @@ func (a *Alice) sealed(records []record.Record) (*Alice, error) {
 	if err != nil {
 		return nil, err
 	}
-	next.Accepted, next.Progress, next.fetching = a.Accepted, a.Progress, a.fetching
+	next.Accepted, next.Progress, next.Since, next.fetching = a.Accepted, a.Progress, a.Since, a.fetching
 	_, err = next.spend()
 	return next, err
 }
@@ -266,7 +279,7 @@ func (a *Alice) ReadResponse(ctx context.Context, r io.Reader, emit func(similar
 }
 
 func (a *Alice) checkOneRound() error {
-	if a.Parts != nil {
+	if a.Parts != nil || a.Since != 0 {
 		return errSomeParts
 	}
 	if a.query.BlindSketch != 0 {
@@ -282,8 +295,9 @@ func (a *Alice) spend() (records []record.Record, err error) {
 		return nil, errors.New("this query has been sent, and its keys may not be used again")
 	}
 	if f := a.fetching; f != nil {
-		a.hello.Marks, a.hello.TermsOnly = true, f.spool == nil
+		a.hello.Marks, a.hello.TermsOnly, a.hello.Unless = true, f.termsOnly, f.unless
 	}
+	a.hello.Since = a.Since
 	return records, a.declare()
 }
 

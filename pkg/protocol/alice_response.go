@@ -21,6 +21,7 @@ type receiving struct {
 	emit    func(similarity.Row) error
 	terms   accept
 	names   []string
+	indexes []int32 // of his records, under a history
 	layout  layout
 	batch   batch
 	spooled *wire.Writer // where a fetched response is copied to
@@ -91,6 +92,17 @@ func (r *receiving) read(ctx context.Context) (err error) {
 	if r.alice.fetching != nil {
 		return r.keep(ctx)
 	}
+	n, err := readNumbers(r.in, r.terms)
+	if err != nil {
+		return err
+	}
+	return r.readPairs(ctx, n)
+}
+
+func (r *receiving) readPairs(ctx context.Context, n *numbers) error {
+	if n != nil {
+		r.indexes = n.indexes()
+	}
 	if err := r.readDirectory(); err != nil {
 		return err
 	}
@@ -127,16 +139,20 @@ func accepted(h hello, lists side, t accept) (p layout, err error) {
 	}
 	p.alice, p.bob = lists, side{records: t.Records, fixed: p.fixedLength()}
 	switch {
-	case t.Version != version:
-		return p, fmt.Errorf("it is in version %d of the protocol, not %d", t.Version, version)
+	case t.Version != t.version():
+		return p, fmt.Errorf("it is in version %d of the protocol, not %d", t.Version, t.version())
 	case !bytes.Equal(t.ID, h.ID):
 		return p, local(ErrWrongResponse)
 	case t.Records < 1 || t.Records > math.MaxInt32:
 		return p, fmt.Errorf("it declares %d records", t.Records)
 	case p.bob.fixed == 0 && !t.Sizes && len(h.Parts) == 0:
 		return p, errors.New("it does not give the sizes of the sets")
+	case t.History == nil && h.Since != 0, t.History != nil && t.Shards != 0:
+		return p, errors.New("it is not from the history that she asked about")
+	case t.History != nil:
+		err = t.History.check(h, t.Records)
 	}
-	err = cmp.Or(t.shard().validate(), p.readAnswer(t))
+	err = cmp.Or(err, t.shard().validate(), p.readAnswer(t))
 	return p, err
 }
 
@@ -153,12 +169,18 @@ func (t accept) public(p protocol) Terms {
 	if t.Left != nil {
 		terms.Left = similarity.Maybe[int]{Value: *t.Left, Known: true}
 	}
+	if t.Lasting != nil {
+		terms.Lasting = similarity.Maybe[int]{Value: *t.Lasting, Known: true}
+	}
+	if h := t.History; h != nil {
+		terms.History, terms.past.load, terms.past.version, terms.past.origin = true, string(h.Load), string(h.Version), string(h.Origin)
+	}
 	return terms
 }
 
 func (r *receiving) publicTerms() Terms {
 	terms, cost := r.terms.public(r.layout.protocol), r.layout.protocol.cost(r.layout)
-	terms.Work, terms.Bytes = cost.work, cost.bytes
+	terms.Work, terms.Bytes = cost.work, max(cost.bytes, float64(r.terms.Bytes))
 	terms.Pairs, terms.Items = terms.Records*len(r.alice.own), side{sizes: r.layout.bob.sizes}.items()
 	if twin, err := r.layout.by(Sealed).lookUp(); err == nil && r.layout.protocol.id&(Unsealed|Sealed) != 0 {
 		terms.SealedBytes = twin.cost(r.layout).bytes
@@ -181,6 +203,9 @@ func (r *receiving) row(i, j int) similarity.Row {
 	var name string
 	if r.terms.Names {
 		name = r.names[j]
+	}
+	if r.indexes != nil {
+		j = int(r.indexes[j])
 	}
 	return rowOf(r.alice.own[i].name, i, name, r.terms.shard().place(j))
 }

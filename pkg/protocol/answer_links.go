@@ -47,12 +47,9 @@ func (linksKind) offer(b *Bob) (answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := links{collection: join.NewCollection(table), marks: b.marks, sizes: plain || b.config.RevealSize}
+	l := links{collection: join.NewCollection(table), sizes: plain || b.config.RevealSize}
+	l.countEntries(b)
 	for _, r := range b.records {
-		l.Entries++
-		if plain {
-			l.Entries += padded(r.Size(), b.config.Pad) - 1
-		}
 		if b.config.RevealNames {
 			l.LongestName = max(l.LongestName, len(r.Name))
 		}
@@ -62,6 +59,21 @@ func (linksKind) offer(b *Bob) (answer, error) {
 	}
 	b.config.Answers &= anyJoin
 	return l, l.check(len(b.records))
+}
+
+func (l *links) countEntries(b *Bob) {
+	l.Entries = len(b.records)
+	for j := 0; j < len(b.records) && l.collection.Plain(); j++ {
+		l.Entries += padded(b.records[j].Size(), b.config.Pad) - 1
+	}
+}
+
+// narrow leaves the longest name as it is, or it would show that of a few records.
+func (l links) narrow(some *Bob, places []int) answer {
+	table, _ := joinkey.NewTable(some.records) // all of them made one
+	l.collection = l.collection.Subset(table, places)
+	l.countEntries(some)
+	return l
 }
 
 func (linksKind) announced(p *layout, terms accept) (answer, error) {
@@ -94,7 +106,6 @@ type links struct {
 	// These are Bob's alone. sizes says whether his cards have them.
 	collection *join.Collection
 	sizes      bool
-	marks      func() []byte
 }
 
 // Crowded returns the number of keys that a joining Bob treats as missing, since more
@@ -125,7 +136,7 @@ func (q *answering) checkJoin() error {
 func (l links) admit(*answering) (answer, error) { return l, nil }
 
 func (l links) announce(t *accept) {
-	t.Join, t.Sizes, t.Marks = &l.joinTerms, l.sizes, l.marks()
+	t.Join, t.Sizes = &l.joinTerms, l.sizes
 	t.Padded = t.Padded && l.collection.Plain()
 }
 

@@ -28,6 +28,7 @@ type Bob struct {
 	digest   func() [sha256.Size]byte // of his records; nil for a prepared file
 	answer   answer
 	prepared *prepared
+	history  *remembered // or nil
 
 	derived atomic.Pointer[[]record.Record] // the last form that a query needed
 	usual   atomic.Pointer[parameters]      // the likeliest next query that a stock can serve
@@ -49,18 +50,27 @@ func NewBob(records []record.Record, c Config) (*Bob, error) {
 	if err != nil {
 		return nil, err
 	}
+	b.columns, b.digest = keyColumns(records), sync.OnceValue(func() [sha256.Size]byte { return hashRecords(records) })
 	if err := b.chooseAnswer(); err != nil {
 		return nil, err
 	}
 	if p.id&b.config.Answers&PSICA != 0 {
 		b.usual.Store(&native)
 	}
-	b.columns, b.digest = keyColumns(records), sync.OnceValue(b.hashRecords)
-	b.names, b.sizes = make([]string, len(records)), make([]int, len(records))
-	for j, r := range records {
-		b.names[j], b.sizes[j] = r.Name, r.Size()
+	b.list()
+	if c.History != "" {
+		if err := b.remember(); err != nil {
+			return nil, err
+		}
 	}
 	return b, nil
+}
+
+func (b *Bob) list() {
+	b.names, b.sizes = make([]string, len(b.records)), make([]int, len(b.records))
+	for j, r := range b.records {
+		b.names[j], b.sizes[j] = r.Name, r.Size()
+	}
 }
 
 // String says what he serves.
@@ -84,6 +94,14 @@ type Summary struct {
 	// Charge is the number of records that it counts as, in a budget. That is Records,
 	// but for some parts of a join, and 0 once he knows that she asks only for his terms.
 	Charge int
+	// Guesses over PerRecord is Charge before it is rounded up. A budget that adds these lets the
+	// batches of a join cost no more than the whole.
+	Guesses   int64
+	PerRecord int
+	// Since, under a history, says that the query is only about the records with higher numbers.
+	Since int
+	// Again says that she asks only for his terms, and will come back with her query.
+	Again bool
 	// Accepted is false if Alice was told nothing of his records.
 	Accepted bool
 	// Bytes is about the size of the response, and Tells says what it tells her, in
@@ -107,6 +125,8 @@ type Gate struct {
 	// Left returns the number of records that her budget will allow after the query,
 	// which he tells her with his terms.
 	Left func(Summary) int
+	// Lasting is Left under those limits that never lapse, if there are any.
+	Lasting func(Summary) int
 	// Reword may change the text of a refusal before it is sent. That names settings
 	// as Go does, where a command would name its flags.
 	Reword func(text string) string

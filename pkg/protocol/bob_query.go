@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
@@ -14,10 +15,11 @@ import (
 // answering is Bob's work on one query. He reads all of each round before he
 // answers it, so a client may write everything and only then read.
 type answering struct {
-	*Bob
-	in   *wire.Reader
-	out  *wire.Writer
-	gate Gate
+	*Bob  // with the records that the query is about
+	whole *Bob
+	in    *wire.Reader
+	out   *wire.Writer
+	gate  Gate
 
 	hello   hello
 	layout  layout
@@ -28,7 +30,7 @@ type answering struct {
 }
 
 func (b *Bob) newAnswering(in *wire.Reader, w io.Writer, gate Gate) *answering {
-	q := &answering{Bob: b, in: in, out: wire.NewWriter(w), gate: gate, summary: Summary{Served: len(b.names)}}
+	q := &answering{Bob: b, whole: b, in: in, out: wire.NewWriter(w), gate: gate, summary: Summary{Served: len(b.names)}}
 	q.batch.sent = q.out.Flush
 	return q
 }
@@ -70,9 +72,11 @@ func (q *answering) consider() error {
 	if err := q.checkHello(); err != nil {
 		return err
 	}
+	q.summary.Again = q.comesBack()
 	if err := q.pass(q.gate.Admit); err != nil {
 		return err
 	}
+	q.narrow()
 	if err := q.checkLeastItems(); err != nil {
 		return err
 	}
@@ -83,10 +87,17 @@ func (q *answering) consider() error {
 		return err
 	}
 	if q.hello.TermsOnly {
-		q.summary.Charge, q.summary.Bytes = 0, 0
-		q.summary.Tells = "only your terms: how many records you have, in a join how many keys, and whether they have changed"
+		q.summary.Charge, q.summary.Guesses, q.summary.Bytes = 0, 0, 0
+		q.summary.Tells = "only your terms: how many records you have, in a join how many keys, and whether they have changed" +
+			wordsIf(q.numbered(), ", with the numbers of those that you serve")
 	}
 	return q.pass(q.gate.Accept)
+}
+
+// comesBack reports whether she has said that these terms will bring her back with a query.
+func (q *answering) comesBack() bool {
+	h, p := q.hello, q.layout.protocol
+	return h.TermsOnly && h.Unless != nil && !q.terms().public(p).Agrees(h.Unless.public(p)).Value
 }
 
 func (q *answering) pass(gate func(Summary) *Refusal) error {
@@ -120,7 +131,16 @@ func (q *answering) readHello() (err error) {
 	case err != nil:
 		return refusef(Invalid, "", "%v", err)
 	}
-	q.summary.Charge = q.layout.charge
+	q.summary.Guesses, q.summary.PerRecord, q.summary.Since = q.layout.guesses, q.layout.perRecord, h.Since
+	// His terms are for one who could afford a record. Under a history they are for anyone who
+	// may ask, since she needs them to drop the rows of withdrawn records.
+	if h.TermsOnly {
+		q.summary.Guesses, q.summary.PerRecord = 1, 1
+		if q.numbered() {
+			q.summary.Guesses = 0
+		}
+	}
+	q.summary.Charge = extent{guesses: q.summary.Guesses, perRecord: q.summary.PerRecord}.charge()
 	return nil
 }
 
@@ -139,18 +159,22 @@ func (q *answering) readSizes() error {
 
 func (q *answering) respond(ctx context.Context) (err error) {
 	q.summary.Accepted = true
-	if err := wire.WriteMap(q.out, wire.Accept, q.terms()); err != nil {
+	if err := wire.WriteMap(q.out, wire.Accept, q.withCosts(q.terms())); err != nil {
 		return err
 	}
 	if q.hello.TermsOnly {
-		if err := q.in.End(); err != nil {
-			return err
+		err := q.in.End()
+		if err == nil {
+			err = q.pass(q.gate.Release)
 		}
-		return q.pass(q.gate.Release)
+		if err == nil {
+			q.writeNumbers()
+		}
+		return err
 	}
 	ctx, gone := context.WithCancelCause(ctx)
 	defer gone(nil)
-	defer q.out.KeepAlive(gone)()
+	defer q.out.KeepAlive(q.in, gone)()
 	if q.records, err = q.recordsAs(ctx, q.layout.Form); err != nil {
 		return err
 	}
@@ -163,23 +187,38 @@ func (q *answering) respond(ctx context.Context) (err error) {
 func (q *answering) terms() accept {
 	c := q.config
 	terms := accept{
-		Version: version, ID: q.hello.ID, Records: q.layout.bob.records, Shard: c.Shard.Index, Shards: c.Shard.Count,
+		ID: q.hello.ID, Records: len(q.names), Shard: c.Shard.Index, Shards: c.Shard.Count,
 		Sizes: q.showsSizes(), Names: c.RevealNames, Padded: c.Pad > 0,
 	}
+	q.layout.answer.announce(&terms)
 	if c.Shard.Count > 0 {
 		terms.Total = c.Edition.Records
 	}
-	if c.Shard.Count > 0 || q.hello.Marks {
-		terms.Marks = q.marks()
+	switch {
+	case q.numbered():
+		terms.History = q.historyTerms()
+	case c.Shard.Count > 0 || q.hello.Marks || q.layout.marked:
+		terms.Marks = q.whole.marks()
 	}
-	q.layout.answer.announce(&terms)
+	terms.Version = terms.version()
+	return terms
+}
+
+func (q *answering) withCosts(terms accept) accept {
+	if size := uint64(q.summary.Bytes); q.hello.Marks && q.layout.bob.fixed == 0 && q.layout.listed && size > 0 {
+		step := max(bits.Len64(size)-3, 0) // she has not paid to see more than three bits of it
+		terms.Bytes = int64((size>>step + 1) << step)
+	}
 	if q.gate.Left != nil {
 		terms.Left = new(q.gate.Left(q.summary))
+	}
+	if q.gate.Lasting != nil {
+		terms.Lasting = new(q.gate.Lasting(q.summary))
 	}
 	return terms
 }
 
-func (q *answering) showsSizes() bool { return q.layout.bob.fixed == 0 || q.config.RevealSize }
+func (q *answering) showsSizes() bool { return q.layout.fixedLength() == 0 || q.config.RevealSize }
 
 // endAndBegin reads the end of a request of one round, and begins the response.
 func (q *answering) endAndBegin() error {
@@ -195,5 +234,6 @@ func (q *answering) begin() error {
 	if err := q.pass(q.gate.Release); err != nil {
 		return err
 	}
+	q.writeNumbers()
 	return q.layout.protocol.writeDirectory(q)
 }

@@ -49,6 +49,7 @@ func altered(response []byte, change func(data []byte)) []byte {
 
 // Bob spoils the lock on E(0, 1), which only an Alice with the symbol 1 there needs whole.
 func TestASpoiledLockDoesNotShowOnTheWire(t *testing.T) {
+	t.Parallel()
 	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 16, Alphabet: 2}
 	his := rt.Vectors(rt.Rand(19), form, 3*batchSize()/2)
 	for _, c := range []Config{{}, {YesNo: new(0.3)}} {
@@ -72,6 +73,7 @@ func TestASpoiledLockDoesNotShowOnTheWire(t *testing.T) {
 }
 
 func TestSheReadsToTheEndWhateverFails(t *testing.T) {
+	t.Parallel()
 	hers := records{rt.Range(0, 3)}
 	his := slices.Repeat(records{rt.Range(0, 100)}, batchSize()/25)
 	bob, full := rt.Must(NewBob(his, Config{})), errors.New("the disk is full")
@@ -95,6 +97,7 @@ func TestSheReadsToTheEndWhateverFails(t *testing.T) {
 }
 
 func TestADemandAfterAcceptingMakesHerAskNothingMore(t *testing.T) {
+	t.Parallel()
 	s := scenarios()["sets"]
 	alice := rt.Must(NewAlice(s.hers, s.query))
 	_, more, err := scripted(t, alice, rt.Collect(new([]similarity.Row)), func([]byte) []byte {
@@ -112,6 +115,7 @@ func TestADemandAfterAcceptingMakesHerAskNothingMore(t *testing.T) {
 // Were she to decrypt while she still had more to write, he could see by whether the
 // rest arrives if his answer had opened.
 func TestAnAnswerBeforeTheRequestHasEndedIsNotOpened(t *testing.T) {
+	t.Parallel()
 	s := scenarios()["sealed vectors"]
 	for _, spoil := range []byte{0, 1} {
 		var request bytes.Buffer
@@ -133,6 +137,7 @@ func TestAnAnswerBeforeTheRequestHasEndedIsNotOpened(t *testing.T) {
 }
 
 func TestSheWorksOnAfterAFailure(t *testing.T) {
+	t.Parallel()
 	key, points := sealed.NewKey(), 0
 	in := wire.NewReader(bytes.NewReader(message(wire.Accept, accept{}, bytes.Repeat([]byte{0xff}, 3*38))))
 	rt.Must(wire.ReadMap[accept](in, wire.Accept))
@@ -149,6 +154,7 @@ func TestSheWorksOnAfterAFailure(t *testing.T) {
 }
 
 func TestImpossibleSealedAnswersGiveNoRow(t *testing.T) {
+	t.Parallel()
 	vectors, sets := scenarios()["sealed vectors"], largeScenarios()["sealed sets"]
 	for _, c := range []struct {
 		scenario

@@ -50,6 +50,9 @@ type Config struct {
 
 	// Edition is that of the whole collection, where it is known.
 	Edition Edition
+	// History, if not "", is the path of a file by which each record keeps its number for good.
+	// [NewBob] brings it up to date. Alice can then ask about only those since an earlier [Load].
+	History string
 }
 
 const usualLimit, usualMaxItems = math.MinInt64, 10_000_000
@@ -71,7 +74,7 @@ func (c *Config) complete() (kind, error) {
 	case c.Pad > 0 && c.RevealSize:
 		return nil, conflict(c.padSetting(), c.sizeSetting())
 	}
-	return k, cmp.Or(k.complete(c), c.Shard.validate())
+	return k, cmp.Or(k.complete(c), c.Shard.validate(), c.checkHistory())
 }
 
 var errPadding = errors.New("padding is for sets, and by a number from 1 to 2^30")

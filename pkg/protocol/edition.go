@@ -58,10 +58,10 @@ func (b *Bob) Edition() Edition { return b.config.Edition }
 // guess it. He may be given several, before he answers any query.
 func (b *Bob) MarkEdition(secret []byte) { b.secrets = append(b.secrets, slices.Clone(secret)) }
 
-func (b *Bob) hashRecords() [sha256.Size]byte {
+func hashRecords(records []record.Record) [sha256.Size]byte {
 	hash := sha256.New()
 	out := record.NewWriter(hash)
-	for _, r := range b.records {
+	for _, r := range records {
 		_ = out.Write(r) // they are valid, and a hash does not fail
 	}
 	_ = out.Flush()
@@ -69,7 +69,7 @@ func (b *Bob) hashRecords() [sha256.Size]byte {
 }
 
 // marks returns one for each secret, or none if he does not know his edition.
-func (b *Bob) marks() (all []byte) {
+func (b *Bob) marks() []byte {
 	digest := b.config.Edition.Digest
 	switch {
 	case len(b.secrets) > 0 && b.config.Shard.Count == 0 && b.digest != nil:
@@ -77,6 +77,10 @@ func (b *Bob) marks() (all []byte) {
 	case b.config.Edition.Records == 0:
 		return nil
 	}
+	return b.marksOf(digest)
+}
+
+func (b *Bob) marksOf(digest [sha256.Size]byte) (all []byte) {
 	for _, secret := range b.secrets {
 		all = append(all, mark(secret, digest)...)
 	}
@@ -96,6 +100,9 @@ func mark(secret []byte, digest [sha256.Size]byte) []byte {
 // SameEdition reports whether two shards are cut from one edition. That is not
 // known if they have no secret in common and as many records in all.
 func (t Terms) SameEdition(other Terms) similarity.Maybe[bool] {
+	if t.History || other.History {
+		return similarity.Maybe[bool]{Value: t.History == other.History && t.past.version == other.past.version, Known: true}
+	}
 	if t.total != 0 && other.total != 0 && t.total != other.total {
 		return similarity.Maybe[bool]{Known: true}
 	}
@@ -113,9 +120,12 @@ func (t Terms) SameEdition(other Terms) similarity.Maybe[bool] {
 // same of them, so that their rows can stand for those of one query. That is not known if
 // they have no secret in common.
 func (t Terms) Agrees(other Terms) similarity.Maybe[bool] {
-	if t.Records != other.Records || t.Shard != other.Shard || t.Padded != other.Padded || t.Noise != other.Noise ||
-		t.YesNo != other.YesNo || t.shown != other.shown {
+	if !t.History && t.Records != other.Records || !t.showsAs(other) {
 		return similarity.Maybe[bool]{Known: true}
 	}
 	return t.SameEdition(other)
+}
+
+func (t Terms) showsAs(other Terms) bool {
+	return t.Shard == other.Shard && t.Padded == other.Padded && t.Noise == other.Noise && t.YesNo == other.YesNo && t.shown == other.shown
 }

@@ -49,8 +49,8 @@ func (s fastSteps) extent(h hello) (extent, error) {
 	if x.elements < 1 || x.elements > fastjoin.MaxElements {
 		return x, fmt.Errorf("a fast join has from 1 to 2^30 keys at each position, not %d", x.elements)
 	}
-	if positions := int64(joinkey.Positions(h.Query.Form.Recipe)); positions > 0 {
-		x.charge = int((s.counted(x) + positions - 1) / positions)
+	if joinkey.Positions(h.Query.Form.Recipe) > 0 {
+		x.guesses = s.counted(x)
 	}
 	return x, nil
 }
@@ -200,7 +200,7 @@ func (f *fastAnswer) diskError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return refusef(Policy, "send fewer records at a time with "+setting.InBatches.String()+", or ask Bob to name a folder with more room in TMPDIR",
+	return refusef(Policy, "send fewer records at a time, "+setting.InBatches.String()+" N, or ask Bob to name a folder with more room in TMPDIR",
 		"Bob cannot keep about %s of the answer in his temporary folder", bytesize.About(f.spooledBytes()))
 }
 

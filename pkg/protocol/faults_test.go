@@ -61,6 +61,7 @@ func recorded(t testing.TB, s scenario) (*Alice, *Bob, *transcript) {
 }
 
 func TestEveryCutAndFlipIsAnErrorAndNoWrongRow(t *testing.T) {
+	t.Parallel()
 	for name, s := range scenarios() {
 		alice, bob, x := recorded(t, s)
 		checkRows(t, rt.Must(replay(alice, x.response.Bytes())), x.rows)
@@ -79,6 +80,7 @@ func TestEveryCutAndFlipIsAnErrorAndNoWrongRow(t *testing.T) {
 }
 
 func TestDamagedFilesAreRefused(t *testing.T) {
+	t.Parallel()
 	s := scenarios()["sets"]
 	_, state := s.oneWay(t)
 	for file := range damaged(state) {
@@ -104,6 +106,7 @@ func message[Header any](t wire.Type, header Header, data ...[]byte) []byte {
 }
 
 func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
+	t.Parallel()
 	_, bob, x := recorded(t, scenarios()["sets"])
 	_, data := content(x.request.Bytes())
 	size, point := data[:4], data[4:36]
@@ -135,6 +138,7 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 }
 
 func TestBadResponsesGiveNoScore(t *testing.T) {
+	t.Parallel()
 	s := scenarios()["sets"]
 	s.his = s.his[:1]
 	alice, _, x := recorded(t, s)
@@ -184,6 +188,7 @@ func TestDeclaredSizesAllocateLittle(t *testing.T) {
 }
 
 func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
+	t.Parallel()
 	sets := records{rt.Range(0, 10), rt.Range(0, 5)}
 	sketch := func(k int) records { return rt.Sketches(minhash.Params{Scheme: record.Multi, K: k}, sets[0]) }
 	other := records{{Recipe: "trigram/1 char n=4", Set: sets[0].Set}}
@@ -228,6 +233,7 @@ func TestRefusalsComeBeforeAnyWordOfHisData(t *testing.T) {
 }
 
 func TestALimitDoesNotTurnOnAHiddenSize(t *testing.T) {
+	t.Parallel()
 	for limit := range int64(60) {
 		refused := func(size int) bool {
 			bob := rt.Must(NewBob(records{rt.Range(0, size)}, Config{MaxWork: limit + 1}))
@@ -252,6 +258,7 @@ func (l *leaving) Write(p []byte) (int, error) {
 // The sketches would take Bob many minutes, so this test ends only if a failed
 // ping stops him.
 func TestWorkStopsWhenAliceIsGone(t *testing.T) {
+	t.Parallel()
 	form := minhash.Params{Scheme: record.Multi, K: 1 << 18}.Form(rt.Recipe)
 	request := message(wire.Hello, hello{Version: version, ID: make([]byte, idSize),
 		Query: parametersOf(similarity.Rule{Form: form}, 0), Records: 1})
@@ -348,6 +355,7 @@ func FuzzStoredFiles(f *testing.F) {
 
 // A list costs some work however short it is, and long vectors some memory beside his tables.
 func TestLimitsCountWhatSmallAndLongRecordsCost(t *testing.T) {
+	t.Parallel()
 	ones := slices.Repeat(records{rt.Range(0, 1)}, 100)
 	sketches := func(k, bits int) records {
 		return rt.Sketches(minhash.Params{Scheme: record.Multi, K: k, Bits: bits}, ones...)

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -19,22 +20,42 @@ import (
 // until Accepted has returned, or for five seconds. If Accepted fails by then, he does not
 // charge her. With a nil spool she asks for his terms alone, which is free.
 func (a *Alice) Fetch(ctx context.Context, r io.Reader, w, spool io.Writer) error {
+	return a.fetch(ctx, r, w, newFetching(spool))
+}
+
+// FetchTerms is like Fetch, but asks only for his terms and any lasting numbers, which is free.
+// It tells him that she will come back with a query, unless his terms agree with those of
+// the answer enough, which may be nil. A Bob who answers only once then waits for her.
+func (a *Alice) FetchTerms(ctx context.Context, r io.Reader, w, spool io.Writer, enough *Fetched) error {
+	f := newFetching(spool)
+	f.termsOnly, f.unless = true, new(accept)
+	if enough != nil {
+		f.unless = &enough.header.Terms
+	}
+	return a.fetch(ctx, r, w, f)
+}
+
+func (a *Alice) fetch(ctx context.Context, r io.Reader, w io.Writer, f *fetching) error {
 	if again, ok := a.asker.(repeater); ok && a.Parts != nil {
 		a = again.repeat(a)
 	}
-	a.fetching = newFetching(spool)
+	a.fetching = f
 	return a.exchange(ctx, r, w, func(similarity.Row) error { return nil })
 }
 
 // A repeater is an asker who can ask again with fresh keys, and spare the work on her records.
 type repeater interface{ repeat(a *Alice) *Alice }
 
-func newFetching(spool io.Writer) *fetching { return &fetching{spool, make(chan struct{})} }
+func newFetching(spool io.Writer) *fetching {
+	return &fetching{spool: cmp.Or(spool, io.Discard), termsOnly: spool == nil, accepted: make(chan struct{})}
+}
 
 // fetching is what Fetch adds to a query.
 type fetching struct {
-	spool    io.Writer
-	accepted chan struct{} // closed once her caller has taken his terms
+	spool     io.Writer
+	termsOnly bool
+	unless    *accept
+	accepted  chan struct{} // closed once her caller has taken his terms
 }
 
 // longestHold is for a link that passes on nothing until the request is whole.
@@ -59,7 +80,8 @@ type fetchedHeader struct {
 	Terms   accept          `msgpack:"terms"`
 }
 
-const fetchedVersion = 1
+// A kept response has the version of the response itself.
+const newestFetched = numberedVersion
 
 // localWriter keeps a full disk from being blamed on Bob.
 type localWriter struct{ io.Writer }
@@ -75,14 +97,23 @@ func (r *receiving) keep(ctx context.Context) error {
 		return err
 	}
 	close(r.alice.fetching.accepted)
-	if r.alice.fetching.spool == nil {
-		return r.in.End()
-	}
-	r.spooled = wire.NewWriter(localWriter{r.alice.fetching.spool})
-	if err := wire.WriteMap(r.spooled, wire.Fetched, fetchedHeader{fetchedVersion, r.alice.hello, r.alice.Rule(), r.terms}); err != nil {
+	n, err := readNumbers(r.in, r.terms)
+	if err != nil {
 		return err
 	}
-	if err := r.layout.protocol.keep(ctx, r); err != nil {
+	r.spooled = wire.NewWriter(localWriter{r.alice.fetching.spool})
+	if err := wire.WriteMap(r.spooled, wire.Fetched, fetchedHeader{r.terms.Version, r.alice.hello, r.alice.Rule(), r.terms}); err != nil {
+		return err
+	}
+	if n != nil {
+		n.write(r.spooled)
+	}
+	if r.alice.hello.TermsOnly {
+		err = r.in.End()
+	} else {
+		err = r.layout.protocol.keep(ctx, r)
+	}
+	if err != nil {
 		return err
 	}
 	return r.spooled.End()
@@ -120,14 +151,28 @@ func (f *Fetched) start() (in *wire.Reader, err error) {
 		return nil, err
 	}
 	h := f.header
-	if err := checkStored(h.Version, fetchedVersion, h.Request.Records); err != nil {
+	if err := checkStored(h.Version, newestFetched, h.Request.Records); err != nil {
 		return nil, err
 	}
 	if f.asked, err = layoutOf(h.Request); err != nil {
 		return nil, err
 	}
 	f.Terms, f.Parts = h.Terms.public(f.asked.protocol), f.asked.parts
-	return in, nil
+	if t := h.Terms.History; t != nil {
+		if err := t.check(h.Request, h.Terms.Records); err != nil {
+			return nil, err
+		}
+	}
+	f.Terms.numbers, err = readNumbers(in, h.Terms)
+	return in, err
+}
+
+// records returns the number of hers that it answers.
+func (f *Fetched) records() int {
+	if f.header.Request.TermsOnly {
+		return 0
+	}
+	return f.header.Request.Records
 }
 
 func (f *Fetched) place(i int) int {

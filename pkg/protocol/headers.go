@@ -30,6 +30,11 @@ type hello struct {
 	// Elements is the number of her items, with any padding.
 	Parts    []int `msgpack:"parts,omitempty"`
 	Elements int   `msgpack:"elements,omitempty"`
+	// History says that she can read lasting numbers. She asks only about those over Since.
+	History bool `msgpack:"history,omitempty"`
+	Since   int  `msgpack:"since,omitempty"`
+	// Unless, with TermsOnly, says that she will come back unless his terms agree with these.
+	Unless *accept `msgpack:"unless,omitempty"`
 }
 
 // accept opens a response.
@@ -55,6 +60,35 @@ type accept struct {
 	Join *joinTerms `msgpack:"join,omitempty"`
 	// Left is the number of records that her budget will allow after this query, if she has one.
 	Left *int `msgpack:"left,omitempty"`
+	// Bytes, for one who asks for marks, is about the size of the response, where that turns on sizes
+	// that she has yet to see. She can then make sure of room before she pays.
+	Bytes int64 `msgpack:"bytes,omitempty"`
+	// Lasting is the same under those of his limits that never lapse.
+	Lasting *int `msgpack:"lasting,omitempty"`
+	// History is there if his data starts with lasting numbers. Version is then numberedVersion,
+	// so that an earlier release, given the response as a file, does not misread it.
+	History *historyTerms `msgpack:"history,omitempty"`
+}
+
+const numberedVersion = 2
+
+func (t accept) version() int {
+	if t.History != nil {
+		return numberedVersion
+	}
+	return version
+}
+
+type historyTerms struct {
+	// Load and Last are those of the last of his Loads, and Records is how many he serves in all.
+	Load    []byte `msgpack:"load"`
+	Last    int    `msgpack:"last"`
+	Loads   int    `msgpack:"loads"`
+	Records int    `msgpack:"records"`
+	// Version changes whenever his live numbers do. Origin is the marks of his first load.
+	Version []byte `msgpack:"version"`
+	Origin  []byte `msgpack:"origin,omitempty"`
+	Since   int    `msgpack:"since,omitempty"`
 }
 
 type joinTerms struct {

@@ -37,6 +37,7 @@ func (b *Bob) Inspect(r io.Reader) (Inspection, error) {
 		err = q.checkHello()
 	}
 	if err == nil {
+		q.narrow()
 		err = q.checkLayout()
 	}
 	refusal, refused := errors.AsType[*Refusal](err)

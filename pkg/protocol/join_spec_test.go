@@ -96,6 +96,9 @@ func specAsk(bob *Bob, positions []int, keys []string, cheats bool) (v specView)
 		}
 	}
 	h := hello{Version: 1, ID: make([]byte, 16), Query: parameters{Protocol: "join", Form: bob.form}, Records: len(keys), Parts: positions}
+	if positions[0] == 0 { // of plain sets
+		h.Parts, h.Elements = nil, len(keys)
+	}
 	in := wire.NewReader(rt.Must(respond(bob, message(wire.Hello, h, data))))
 	terms := rt.Must(wire.ReadMap[accept](in, wire.Accept))
 	read := func(n, size int) (list [][]byte) {
@@ -144,6 +147,7 @@ func (v specView) lookUp(part int, y []byte) (hits []specHit) {
 }
 
 func TestAnAliceFromTheManualJoinsAndSeesOnlyWhatSheShares(t *testing.T) {
+	t.Parallel()
 	his := records{rt.Keyed("the first", "x", "p"), rt.Keyed("a stranger with a long name", "s", "t"), rt.Keyed("the third", "x", "")}
 	v := specAsk(marked(his, joins, "s"), []int{1, 2}, []string{"x", "p", ""}, false)
 	var found []string
@@ -171,6 +175,7 @@ func TestAnAliceFromTheManualJoinsAndSeesOnlyWhatSheShares(t *testing.T) {
 }
 
 func TestEachPartAndQueryHasItsOwnKeysAndNoOrder(t *testing.T) {
+	t.Parallel()
 	his := slices.Repeat(records{rt.Keyed("b", "x", "x")}, 40)
 	bob := marked(his, joins, "s")
 	v, again := specAsk(bob, []int{1, 2}, []string{"x"}, true), specAsk(bob, []int{1}, []string{"x"}, false)
@@ -193,6 +198,7 @@ func TestEachPartAndQueryHasItsOwnKeysAndNoOrder(t *testing.T) {
 
 // Her records are alike, and so are his; some keys are missing, and some are padding.
 func TestNothingRecursInAJoin(t *testing.T) {
+	t.Parallel()
 	for _, side := range []records{
 		slices.Repeat(records{rt.Keyed("r", "x", "", "x")}, pieceSize+3), slices.Repeat(records{rt.Range(0, 2)}, 9),
 	} {
@@ -215,6 +221,7 @@ func TestNothingRecursInAJoin(t *testing.T) {
 
 // If a missing key were some fixed input, she could count the records that lack one.
 func TestAMissingOrCrowdedKeyCannotBeAskedFor(t *testing.T) {
+	t.Parallel()
 	his := append(slices.Repeat(records{rt.Keyed("b", "x", "")}, 1001), rt.Keyed("c", "", "y"))
 	v := specAsk(marked(his, joins, "s"), []int{1, 2}, []string{"x", "", "y"}, false)
 	for part, outputs := range v.outputs {
@@ -253,6 +260,7 @@ func specAnswer(request []byte, id []byte, entries []int, sorted bool) []byte {
 
 // Whatever he has done to the entries of her key, Fetch ends as usual, and only Open fails.
 func TestABobFromTheManualIsUnderstoodAndHisCheatingShowsOnlyAfterwards(t *testing.T) {
+	t.Parallel()
 	hers, q := records{rt.Keyed("a", "x")}, Query{Join: true}
 	for want, c := range map[string]struct {
 		entries []int
@@ -277,6 +285,7 @@ func TestABobFromTheManualIsUnderstoodAndHisCheatingShowsOnlyAfterwards(t *testi
 }
 
 func TestTheManualHasTheVectorsOfAJoin(t *testing.T) {
+	t.Parallel()
 	key := new(circl.PrivateKey)
 	rt.Must(0, key.UnmarshalBinary(circl.SuiteRistretto255, append([]byte{2}, make([]byte, 31)...)))
 	input, secret := specInput(1, "abc"), bytes.Repeat([]byte{1}, 16)

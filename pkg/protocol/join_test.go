@@ -34,6 +34,19 @@ func fetch(t testing.TB, hers records, places, parts []int, q Query, bob *Bob) *
 	}
 	alice := rt.Must(NewAlice(some, q))
 	alice.Parts = parts
+	f := fetchBy(t, alice, bob)
+	f.Places = places
+	return f
+}
+
+func fetchSince(t testing.TB, hers records, since int, q Query, bob *Bob) *Fetched {
+	alice := rt.Must(NewAlice(hers, q))
+	alice.Since = since
+	return fetchBy(t, alice, bob)
+}
+
+func fetchBy(t testing.TB, alice *Alice, bob *Bob) *Fetched {
+	t.Helper()
 	herEnd, hisEnd := net.Pipe()
 	defer herEnd.Close()
 	go func() { _, _ = bob.Answer(t.Context(), hisEnd, hisEnd, nil) }()
@@ -41,9 +54,7 @@ func fetch(t testing.TB, hers records, places, parts []int, q Query, bob *Bob) *
 	if err := alice.Fetch(t.Context(), herEnd, herEnd, &spool); err != nil {
 		t.Fatal(err)
 	}
-	f := rt.Must(ReadFetched(io.NewSectionReader(bytes.NewReader(spool.Bytes()), 0, int64(spool.Len()))))
-	f.Places = places
-	return f
+	return rt.Must(ReadFetched(io.NewSectionReader(bytes.NewReader(spool.Bytes()), 0, int64(spool.Len()))))
 }
 
 func opened(t testing.TB, hers records, q Query, answers ...*Fetched) (rows []similarity.Row, err error) {
@@ -52,6 +63,7 @@ func opened(t testing.TB, hers records, q Query, answers ...*Fetched) (rows []si
 }
 
 func TestAPrivateJoinIsTheClearOneHoweverItIsDealt(t *testing.T) {
+	t.Parallel()
 	rng, q, withRows := rt.Rand(1), Query{Join: true}, 0
 	for trial := range 60 {
 		positions, values := 1+rng.IntN(11), 1+rng.IntN(9)
@@ -88,6 +100,7 @@ func TestAPrivateJoinIsTheClearOneHoweverItIsDealt(t *testing.T) {
 }
 
 func TestAJoinOfManyPiecesAndACrowdedKey(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(2)
 	his := slices.Repeat(records{rt.Keyed("same", "x", "y")}, joinkey.MaxHolders)
 	his = append(append(his, rt.Keyed("more", "x", "")), rt.KeyRecords(rng, 300, 2, 500)...)
@@ -100,6 +113,7 @@ func TestAJoinOfManyPiecesAndACrowdedKey(t *testing.T) {
 }
 
 func TestJoinsOfBandsItemsAndPaddedSets(t *testing.T) {
+	t.Parallel()
 	hers, his := records{rt.Range(0, 30), rt.Range(90, 92)}, records{rt.Range(10, 35), rt.Range(50, 60), rt.Range(29, 30)}
 	bands := func(sets records) (keys records) {
 		for _, r := range sets {
@@ -121,6 +135,7 @@ func TestJoinsOfBandsItemsAndPaddedSets(t *testing.T) {
 }
 
 func TestBatchesByPairsGiveTheRowsOfOneQuery(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(3)
 	for name, s := range allScenarios() {
 		if s.query.Join {
@@ -148,6 +163,7 @@ func TestBatchesByPairsGiveTheRowsOfOneQuery(t *testing.T) {
 }
 
 func TestAnswersOfTwoVersionsAreNeverMixed(t *testing.T) {
+	t.Parallel()
 	hers, his, q := records{rt.Keyed("a", "x", "y")}, records{rt.Keyed("b", "x", "y")}, Query{Join: true}
 	first := fetch(t, hers, []int{0}, []int{0}, q, marked(his, joins, "s"))
 	for name, other := range map[string]*Bob{
@@ -163,6 +179,7 @@ func TestAnswersOfTwoVersionsAreNeverMixed(t *testing.T) {
 }
 
 func TestAJoinIsChargedByItsElements(t *testing.T) {
+	t.Parallel()
 	hers := rt.KeyRecords(rt.Rand(4), 10, 4, 5)
 	for want, parts := range map[int][]int{3: {2}, 5: {3, 0}, 10: {0, 1, 2, 3}} {
 		request := hello{Version: version, ID: make([]byte, idSize), Records: len(hers),
@@ -182,6 +199,7 @@ func TestAJoinIsChargedByItsElements(t *testing.T) {
 }
 
 func TestEveryCutAndFlipOfAJoinGivesNoRow(t *testing.T) {
+	t.Parallel()
 	s := largeScenarios()["join"]
 	request, state := s.oneWay(t)
 	response := rt.Must(respond(rt.Must(NewBob(s.his, s.config())), request)).Bytes()
@@ -205,6 +223,7 @@ func (c *closeWatch) Close() error {
 }
 
 func TestAskClosesBeforeItOpensAJoin(t *testing.T) {
+	t.Parallel()
 	his := []record.Record{rt.Keyed("b", "x")}
 	herEnd, hisEnd := net.Pipe()
 	go func() { _, _ = marked(his, joins, "s").Answer(t.Context(), hisEnd, hisEnd, nil) }()
@@ -217,5 +236,25 @@ func TestAskClosesBeforeItOpensAJoin(t *testing.T) {
 	})
 	if err != nil || rows != 1 {
 		t.Errorf("%d rows, %v", rows, err)
+	}
+}
+
+func TestEachFetchOfSomePartsHasItsOwnKeys(t *testing.T) {
+	t.Parallel()
+	hers := records{rt.Keyed("a", "x")}
+	alice, seen := rt.Must(NewAlice(hers, Query{Join: true})), map[string]bool{}
+	alice.Parts = []int{0}
+	for range 3 {
+		herEnd, hisEnd := net.Pipe()
+		var request bytes.Buffer
+		go func() {
+			_, _ = marked(hers, joins, "s").Answer(t.Context(), io.TeeReader(hisEnd, &request), hisEnd, nil)
+		}()
+		rt.Must(0, alice.Fetch(t.Context(), herEnd, herEnd, io.Discard))
+		_, blinded := content(request.Bytes())
+		seen[string(blinded)] = true
+	}
+	if len(seen) != 3 {
+		t.Error("a blind served two requests")
 	}
 }

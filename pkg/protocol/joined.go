@@ -12,6 +12,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/base/spool"
 	"github.com/espresso-psi/espresso/internal/base/wire"
+	"github.com/espresso-psi/espresso/internal/crypto/fastjoin"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -48,6 +49,8 @@ func (joined) chosen(q Query, s parameters) (Protocols, error) {
 
 func (joined) restoreQuery(q *Query, id Protocols) { q.Join, q.Fast = true, id == FastJoin }
 
+func (joined) parts(r record.Record) int { return max(joinkey.Positions(r.Recipe), 1) }
+
 // declare cuts her records into parts, the first time, and names those that she asks for.
 func (joined) declare(a *Alice) (err error) {
 	j := joinerOf(a)
@@ -61,6 +64,8 @@ func (joined) declare(a *Alice) (err error) {
 	}
 	a.hello.Parts = nil
 	switch {
+	case j.table.Plain() && a.hello.TermsOnly: // he is not to see the size of the record that stands in
+		a.hello.Elements = a.hello.Records
 	case j.table.Plain():
 		a.hello.Elements = int(a.lists.items())
 	case a.Parts == nil:
@@ -77,7 +82,10 @@ func (joined) declare(a *Alice) (err error) {
 
 // extent charges each element as one guess, and a key record is as many as it has positions.
 func (joined) extent(h hello) (extent, error) {
-	x := extent{charge: h.Records, elements: h.Records, upgrade: "a join needs release 1.2 or later on both sides: ask Bob to upgrade"}
+	x := extent{
+		guesses: int64(h.Records), perRecord: 1, elements: h.Records, marked: true,
+		upgrade: "a join needs release 1.2 or later on both sides: ask Bob to upgrade",
+	}
 	if h.Query.Protocol == fastName {
 		x.upgrade = "a fast join needs release 1.3 or later on both sides: leave out " + setting.AskFast.String() + ", or ask Bob to upgrade"
 	}
@@ -100,11 +108,28 @@ func (joined) extent(h hello) (extent, error) {
 	if len(x.parts) == 0 {
 		return x, errors.New("the join names no part")
 	}
-	x.charge = int((x.allElements() + int64(positions) - 1) / int64(positions))
+	x.guesses, x.perRecord = x.allElements(), positions
 	return x, nil
 }
 
-func (joined) unit(p layout) layout { return p }
+// batch allows plain sets twice their mean size, since she states only their total.
+func (joined) batch(p layout, n int) layout {
+	h := hello{Query: p.parameters, Records: n}
+	if positions := joinkey.Positions(p.Form.Recipe); positions > 0 {
+		parts, most := 0, n*positions
+		if p.protocol.id == FastJoin {
+			most = fastjoin.Within(most)
+		}
+		h.Records, parts = joinkey.Batch(p.elements, len(p.parts), most)
+		for part := range parts {
+			h.Parts = append(h.Parts, part+1)
+		}
+	} else {
+		h.Elements = int(min(int64(p.elements), 2*int64(n)*int64(p.elements)/int64(p.alice.records)))
+	}
+	p.extent, _ = p.protocol.extent(h) // it is part of one that made sense
+	return p
+}
 
 // writeDirectory sends nothing: his cards have the sizes and names.
 func (joined) writeDirectory(*answering) error { return nil }
@@ -209,7 +234,7 @@ func (j *joiner) restore(in *wire.Reader) error {
 
 func (j *joiner) repeat(a *Alice) *Alice {
 	next := &Alice{
-		Accepted: a.Accepted, Progress: a.Progress, Parts: a.Parts, query: a.query, protocol: a.protocol,
+		Accepted: a.Accepted, Progress: a.Progress, Parts: a.Parts, Since: a.Since, query: a.query, protocol: a.protocol,
 		asker: a.protocol.newAsker(a.hello.Query), hello: a.hello, records: a.records, own: a.own, lists: a.lists,
 	}
 	next.hello.ID = newID()

@@ -1,16 +1,14 @@
 package protocol
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
-	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // Step 4 of a join: Alice looks up each of her keys, and adds the counts by record number.
@@ -22,46 +20,21 @@ type keptPRF interface {
 	finalize(kept []byte) join.Finalize
 }
 
-// checkParts reports whether some part of some record has no answer.
-func checkParts(records []record.Record, answers []*Fetched) error {
-	byPart := make([][]*Fetched, max(joinkey.Positions(records[0].Recipe), 1))
-	for _, f := range answers {
-		for _, part := range f.Parts {
-			byPart[part] = append(byPart[part], f)
-		}
-	}
-	answered := make([]bool, len(records))
-	for _, those := range byPart {
-		clear(answered)
-		for _, f := range those {
-			for i := range f.header.Request.Records {
-				if place := f.place(i); place >= 0 {
-					answered[place] = true
-				}
-			}
-		}
-		if slices.Contains(answered, false) {
-			return errIncomplete
-		}
-	}
-	return nil
-}
-
 // A joining is what the responses have given so far.
 type joining struct {
 	kept
 	table       *joinkey.Table
-	links       [][]joinkey.Link // by part
-	cards       []*join.Card     // by number; nil for those that stay shut
+	links       []joinkey.Links // by part
+	cards       []*join.Card    // by the index that a row has; nil for those that stay shut
 	done, total int64
 }
 
 func (joined) open(ctx context.Context, k kept) error {
 	table, err := joinkey.NewTable(k.records)
-	if err := cmp.Or(checkParts(k.records, k.answers), err); err != nil {
+	if err != nil {
 		return err
 	}
-	j := &joining{kept: k, table: table, links: make([][]joinkey.Link, table.Parts())}
+	j := &joining{kept: k, table: table, links: make([]joinkey.Links, table.Parts())}
 	for _, f := range k.answers {
 		j.total += int64(len(f.Parts))
 	}
@@ -70,20 +43,60 @@ func (joined) open(ctx context.Context, k kept) error {
 			return responseError(ctx, err)
 		}
 	}
-	terms := k.answers[0].header.Terms
-	// Every row is checked before the first is given.
-	err = table.Pairs(slices.Clone(j.links), func(_, his int, shared []int) error {
-		if terms.Sizes && len(shared) > j.cards[his].Size {
-			return errors.New("a record shares more keys than it has")
-		}
-		return nil
-	})
+	if k.present.shown.sizes { // every row is checked before the first is given
+		err = table.Pairs(j.links, len(j.cards), func(_, his int, shared []int) error {
+			if len(shared) > j.cards[his].Size {
+				return errors.New("a record shares more keys than it has")
+			}
+			return nil
+		})
+	}
 	if err != nil {
 		return responseError(ctx, err)
 	}
-	return table.Pairs(j.links, func(hers, his int, shared []int) error {
-		return j.emitPair(terms, hers, j.cards[his], shared)
+	rule := j.rules()
+	return table.Pairs(j.links, len(j.cards), func(hers, his int, shared []int) error {
+		return j.emitPair(rule(hers, his), hers, his, shared)
 	})
+}
+
+// rules returns the rule of each pair. An estimate from some of the bands goes by their number.
+func (j *joining) rules() func(hers, his int) similarity.Rule {
+	rule := j.query.Rule
+	bands, base := joinkey.BandsOf(rule.Form.Recipe)
+	if !j.query.Partial || bands.Count == 0 {
+		return func(int, int) similarity.Rule { return rule }
+	}
+	classOf := classes(len(j.records), j.answers)
+	return func(hers, his int) similarity.Rule {
+		answered := map[int]bool{}
+		for c := classOf[hers]; c != nil; c = c.before {
+			for n := 0; n < len(c.last.Parts) && c.last.Terms.covers(his); n++ {
+				answered[c.last.Parts[n]] = true
+			}
+		}
+		bands.Count = len(answered)
+		rule.Form.Recipe = bands.Recipe(base)
+		return rule
+	}
+}
+
+// indexOf returns the index in a row of each record of a response, or -1 if it has been withdrawn.
+func (j *joining) indexOf(f *Fetched) func(record uint32) int32 {
+	var indexes []int32
+	if n := f.Terms.numbers; n != nil {
+		indexes = n.indexes()
+	}
+	return func(record uint32) int32 {
+		index := int32(record)
+		if indexes != nil {
+			index = indexes[record]
+		}
+		if !j.present.covers(int(index)) {
+			return -1
+		}
+		return index
+	}
 }
 
 func (j *joining) open(ctx context.Context, f *Fetched) error {
@@ -109,6 +122,7 @@ func (j *joining) open(ctx context.Context, f *Fetched) error {
 		return err
 	}
 	var data []byte
+	indexOf := j.indexOf(f)
 	for _, part := range x.parts {
 		if data, err = readAgain(in, data, prf.keptSize(x.elements)+x.entryBytes()); err != nil {
 			return err
@@ -118,12 +132,16 @@ func (j *joining) open(ctx context.Context, f *Fetched) error {
 		if err != nil {
 			return err
 		}
-		j.add(part, links)
+		j.links[part].Take(links, indexOf)
+		j.done++
+		j.progress(j.done, j.total)
 	}
-	if j.cards == nil {
-		j.cards = make([]*join.Card, x.cards)
-	}
-	opener.Opened(func(c *join.Card) { j.cards[c.Number] = c })
+	opener.Opened(func(c *join.Card) {
+		if index := int(indexOf(uint32(c.Number))); index >= 0 {
+			j.cards = append(j.cards, make([]*join.Card, max(index+1-len(j.cards), 0))...)
+			j.cards[index] = c
+		}
+	})
 	return in.End()
 }
 
@@ -134,15 +152,6 @@ func readAgain(in *wire.Reader, last []byte, n int) ([]byte, error) {
 	}
 	_, err := in.Read(last)
 	return last, err
-}
-
-func (j *joining) add(part int, links []joinkey.Link) {
-	if j.links[part] != nil {
-		links = append(j.links[part], links...)
-	}
-	j.links[part] = links
-	j.done++
-	j.progress(j.done, j.total)
 }
 
 // elements returns, for each element of a part that she sent but for the padding, the
@@ -170,15 +179,15 @@ func (j *joining) elements(in *wire.Reader, f *Fetched) (elements []int32, err e
 	return elements, nil
 }
 
-func (j *joining) emitPair(terms accept, i int, card *join.Card, shared []int) error {
-	hers, q, emit := j.records[i], j.query, j.emit
-	row := rowOf(hers.Name, i, card.Name, card.Number)
-	if !q.Items {
+func (j *joining) emitPair(rule similarity.Rule, i, his int, shared []int) error {
+	hers, card, emit := j.records[i], j.cards[his], j.emit
+	row := rowOf(hers.Name, i, card.Name, his)
+	if !j.query.Items {
 		sizeB := 0
-		if terms.Sizes && !terms.Padded {
+		if j.present.shown.sizes && !j.present.Padded {
 			sizeB = card.Size
 		}
-		row.Score = q.Rule.Joined(shared, hers.Size(), sizeB)
+		row.Score = rule.Joined(shared, hers.Size(), sizeB)
 		return emit(row)
 	}
 	for _, place := range shared {

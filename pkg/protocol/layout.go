@@ -19,7 +19,11 @@ type layout struct {
 
 // An extent is what a request's header declares.
 type extent struct {
-	charge int // the number of records that it counts as
+	// It counts as guesses over perRecord records.
+	guesses   int64
+	perRecord int
+	// marked says that he shows his version, whether or not she asks.
+	marked bool
 	// Her data starts with the size of each record if it is listed. It may instead have
 	// parts, counting from 0, of so many elements each.
 	listed   bool
@@ -28,6 +32,8 @@ type extent struct {
 	// upgrade is her hint if Bob does not know the protocol, where it is not his own.
 	upgrade string
 }
+
+func (x extent) charge() int { return int((x.guesses + int64(x.perRecord) - 1) / int64(x.perRecord)) }
 
 func (x extent) allElements() int64 { return int64(len(x.parts)) * int64(x.elements) }
 

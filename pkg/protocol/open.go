@@ -12,7 +12,9 @@ import (
 
 // Open gives the rows of a query on the records, as [Alice.Ask] would, from responses of one
 // Bob that [Alice.Fetch] has kept. Together they must answer every record, and in a join every
-// part, and one of them must agree with all the others. progress may be nil.
+// part, and one of them must agree with all the others. Under a history they may be of earlier
+// versions, but the first is of the present one, and one of that version must be about all his
+// records or be from [Alice.FetchTerms]. progress may be nil.
 //
 // Bob can make it slow, or make it fail, if she has a key that he guesses. So call it only
 // once every connection has closed, and do not ask again because it failed.
@@ -34,23 +36,32 @@ func Open(
 			return err
 		}
 	}
-	agreesWithAll := func(f *Fetched) bool {
-		return !slices.ContainsFunc(answers, func(g *Fetched) bool { return g != f && !f.Terms.Agrees(g.Terms).Value })
-	}
-	if !slices.ContainsFunc(answers, agreesWithAll) {
-		return errors.New("the responses cannot be shown to come from one version of Bob's collection")
-	}
 	if progress == nil {
 		progress = func(int64, int64) {}
 	}
-	return answers[0].asked.protocol.open(ctx, kept{records, q, answers, progress, emit})
+	k := kept{records: records, query: q, progress: progress, emit: emit}
+	admitsAll := func(f *Fetched) bool {
+		return (!f.Terms.History || f.Terms.whole() && f.Terms.Agrees(answers[0].Terms).Value) &&
+			!slices.ContainsFunc(answers, func(g *Fetched) bool { return g != f && !f.Terms.Admits(g.Terms).Value })
+	}
+	present := slices.IndexFunc(answers, admitsAll)
+	if present < 0 {
+		return errors.New("the responses cannot be shown to come from one version of Bob's collection")
+	}
+	k.present = answers[present].Terms
+	k.answers = slices.DeleteFunc(slices.Clone(answers), func(f *Fetched) bool { return f.records() == 0 })
+	if !q.Partial && len(k.present.Gaps(records, q, k.answers)) > 0 {
+		return errIncomplete
+	}
+	return q.family().open(ctx, k)
 }
 
 // kept is all that Open is given.
 type kept struct {
 	records  []record.Record
 	query    Query
-	answers  []*Fetched
+	present  Terms
+	answers  []*Fetched // those that are about any records
 	progress func(done, total int64)
 	emit     emitter
 }
@@ -66,10 +77,10 @@ func (f *Fetched) check(records int, q Query) error {
 	if f.header.Rule != q.Rule || asked.Query.K != q.BlindSketch || was.family() != q.family() || was.Items != (wanted == Items) {
 		return ErrWrongResponse
 	}
-	if f.Places != nil && len(f.Places) != asked.Records {
-		return fmt.Errorf("a response answers %d records, and has %d places", asked.Records, len(f.Places))
+	if f.Places != nil && len(f.Places) != f.records() {
+		return fmt.Errorf("a response answers %d records, and has %d places", f.records(), len(f.Places))
 	}
-	for i := range asked.Records {
+	for i := range f.records() {
 		if f.place(i) >= records {
 			return fmt.Errorf("a response is for record %d of %d", f.place(i)+1, records)
 		}

@@ -29,16 +29,18 @@ func (pairwise) chosen(q Query, s parameters) (Protocols, error) {
 
 func (pairwise) restoreQuery(q *Query, id Protocols) { q.Sealed, q.Items = id&Sealed != 0, id == Items }
 
+func (pairwise) parts(record.Record) int { return 1 }
+
 func (pairwise) declare(*Alice) error { return nil }
 
 func (pairwise) extent(h hello) (extent, error) {
-	return extent{charge: h.Records, listed: h.Query.Form.Kind == record.KindSet}, nil
+	return extent{guesses: int64(h.Records), perRecord: 1, listed: h.Query.Form.Kind == record.KindSet}, nil
 }
 
-func (pairwise) unit(p layout) layout {
-	p.alice.records, p.charge = 1, 1
-	if len(p.alice.sizes) > 0 {
-		p.alice.sizes = []int{slices.Max(p.alice.sizes)}
+func (pairwise) batch(p layout, n int) layout {
+	p.alice.records, p.guesses = n, int64(n)
+	if sizes := p.alice.sizes; len(sizes) > 0 {
+		p.alice.sizes = slices.Repeat([]int{slices.Max(sizes)}, n)
 	}
 	return p
 }

@@ -1,40 +1,60 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
-// open gives each record's rows from the first response that has them.
+// open gives each pair's rows from the first response that has them.
 func (pairwise) open(ctx context.Context, k kept) error {
-	records := k.records
-	sources := make([]*rowSource, len(records))
+	sources := make([][]*rowSource, len(k.records))
 	for _, f := range k.answers {
-		s := &rowSource{Fetched: f, sources: sources, early: map[int][]similarity.Row{}}
+		s := &rowSource{Fetched: f, order: map[int]int{}, early: map[int][]similarity.Row{}}
 		defer s.close()
-		for i := range f.header.Request.Records {
-			if place := f.place(i); place >= 0 && sources[place] == nil {
-				sources[place] = s
-				s.left++
+		for i := range f.records() {
+			if place := f.place(i); place >= 0 && (k.present.History || sources[place] == nil) {
+				sources[place], s.order[place] = append(sources[place], s), i
 			}
 		}
 	}
-	for _, s := range sources {
-		if s == nil {
-			return errIncomplete
+	for place, those := range sources {
+		if err := k.emitRecord(ctx, place, those); err != nil {
+			return err
 		}
+		k.progress(int64(place+1), int64(len(k.records)))
 	}
-	for place, s := range sources {
+	return nil
+}
+
+// emitRecord gives the rows of her record at a place, in the order of his.
+func (k kept) emitRecord(ctx context.Context, place int, sources []*rowSource) error {
+	var rows []similarity.Row
+	for n, s := range sources {
 		err := s.rowsOf(ctx, place, func(row similarity.Row) error {
-			row.A, row.IndexA = records[place].Name, place
-			return k.emit(row)
+			row.A, row.IndexA = k.records[place].Name, place
+			covers := func(earlier *rowSource) bool { return earlier.Terms.covers(row.IndexB) }
+			switch {
+			case !k.present.covers(row.IndexB) || slices.ContainsFunc(sources[:n], covers):
+			case len(sources) == 1:
+				return k.emit(row)
+			default:
+				rows = append(rows, row)
+			}
+			return nil
 		})
 		if err != nil {
 			return err
 		}
-		k.progress(int64(place+1), int64(len(records)))
+	}
+	slices.SortStableFunc(rows, func(a, b similarity.Row) int { return cmp.Compare(a.IndexB, b.IndexB) })
+	for _, row := range rows {
+		if err := k.emit(row); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -43,14 +63,11 @@ func (pairwise) open(ctx context.Context, k kept) error {
 // for in another order than they were sent in.
 type rowSource struct {
 	*Fetched
-	sources []*rowSource // of every record
-	left    int          // the records that it has yet to be asked for
-
 	next  func() (similarity.Row, error, bool)
 	stop  func()
 	at    int                      // which of its own records the last row read was of
 	early map[int][]similarity.Row // rows that came before their record's turn, by place
-	order map[int]int              // its own number for each place
+	order map[int]int              // its own number for each place that it has yet to be asked for
 }
 
 func (s *rowSource) close() {
@@ -62,10 +79,6 @@ func (s *rowSource) close() {
 func (s *rowSource) rowsOf(ctx context.Context, place int, emit func(similarity.Row) error) error {
 	if s.next == nil {
 		s.next, s.stop = iter.Pull2(s.rows(ctx))
-		s.order = map[int]int{}
-		for i := range s.header.Request.Records {
-			s.order[s.place(i)] = i
-		}
 	}
 	for _, row := range s.early[place] {
 		if err := emit(row); err != nil {
@@ -73,21 +86,23 @@ func (s *rowSource) rowsOf(ctx context.Context, place int, emit func(similarity.
 		}
 	}
 	delete(s.early, place)
-	s.left--
+	own := s.order[place]
+	delete(s.order, place)
 	// After its last record it is read to its end, which may hold an error.
-	for s.at <= s.order[place] || s.left == 0 {
+	for s.at <= own || len(s.order) == 0 {
 		row, err, more := s.next()
 		if !more || err != nil {
 			return err
 		}
 		s.at = row.IndexA
 		to := s.place(row.IndexA)
+		_, wanted := s.order[to]
 		switch {
 		case to == place:
 			if err := emit(row); err != nil {
 				return err
 			}
-		case to > place && s.sources[to] == s:
+		case wanted:
 			s.early[to] = append(s.early[to], row)
 		}
 	}
@@ -120,5 +135,8 @@ func (f *Fetched) replay(ctx context.Context, emit func(similarity.Row) error) e
 		return err
 	}
 	r := &receiving{alice: a, in: in, emit: emit, terms: f.header.Terms}
-	return responseError(ctx, r.read(ctx))
+	if r.layout, err = accepted(a.hello, a.lists, r.terms); err == nil {
+		err = r.readPairs(ctx, f.Terms.numbers)
+	}
+	return responseError(ctx, err)
 }

@@ -1,9 +1,12 @@
 package protocol
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
+	"sort"
 	"strings"
 
 	"github.com/espresso-psi/espresso/internal/base/recipe"
@@ -17,7 +20,7 @@ import (
 
 // checkHello returns why he will not answer a request with this header.
 func (q *answering) checkHello() error {
-	for _, check := range []func() error{q.checkJoin, q.checkForm, q.checkKindOfAnswer, q.checkProtocol, q.checkRecords} {
+	for _, check := range []func() error{q.checkJoin, q.checkForm, q.checkKindOfAnswer, q.checkProtocol, q.checkRecords, q.checkSince} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -76,6 +79,9 @@ func (q *answering) checkProtocol() error {
 func (q *answering) checkRecords() error {
 	n, c := q.hello.Records, q.config
 	switch {
+	case c.MaxRecords > 0 && q.summary.Charge > c.MaxRecords && !q.layout.listed && q.layout.protocol.batch(q.layout, c.MaxRecords).charge() > c.MaxRecords:
+		return refusef(Policy, "ask by another protocol, or ask Bob to raise "+setting.MaxRecords.String(),
+			"the smallest query by %q counts as more than the %d records that Bob takes", q.layout.protocol.name, c.MaxRecords)
 	case c.MaxRecords > 0 && q.summary.Charge > c.MaxRecords:
 		return refusef(Policy, inBatches(c.MaxRecords)+", or ask Bob to raise "+setting.MaxRecords.String(),
 			"the query has %d records, and Bob takes at most %d", q.summary.Charge, c.MaxRecords)
@@ -88,10 +94,24 @@ func (q *answering) checkRecords() error {
 // checkLeastItems bounds the sizes that he is about to read. It comes after the budget,
 // since his limit may follow from his data.
 func (q *answering) checkLeastItems() error {
-	if n, most := int64(q.hello.Records), q.config.MaxItems; most > 0 && n > most {
-		return q.tooManyItems(n, 1)
+	n, most := int64(q.hello.Records), q.config.MaxItems
+	if most <= 0 || n <= most {
+		return nil
 	}
-	return nil
+	// For his hint he needs the largest of her sizes, and need keep no other.
+	largest := 0
+	for i := 0; q.layout.listed && i < q.hello.Records; i++ {
+		size, err := q.in.Count()
+		if err != nil {
+			break
+		}
+		largest = max(largest, size)
+	}
+	if q.layout.listed {
+		q.layout.alice.sizes = []int{max(largest, 1)}
+	}
+	q.completeLayout()
+	return q.tooManyItems(n, q.fit())
 }
 
 func inBatches(records int) string {
@@ -129,13 +149,25 @@ func (q *answering) smaller(fit int, sketcher, limit string) string {
 	return strings.Join(ways, "; or ") + "; or ask Bob to raise " + limit
 }
 
-// fit returns a number of her records that is sure to be within a limit on part of the
-// cost, or nearly sure where she states only their total. It is a power of two, since
-// a cost can depend on sizes that he hides.
-func (q *answering) fit(limit int64, part func(cost) float64) int {
-	unit := q.layout.protocol.unit(q.layout)
-	most := float64(limit) / part(q.costOf(unit)) * float64(unit.charge)
-	return 1 << bits.Len(uint(min(most, math.MaxInt32))) >> 1
+// fit returns the most records in a batch that is within all his limits, or 0 if none is. Where
+// the work sets it, it is a power of two, since that can depend on sizes that he hides.
+func (q *answering) fit() int {
+	c, p := q.config, q.layout
+	if p.listed { // so that no batch has to search them
+		p.alice.sizes = []int{slices.Max(p.alice.sizes)}
+	}
+	const largest = 1 << 20
+	costOf := func(n int) cost { return q.costOf(p.protocol.batch(p, n)) }
+	n := sort.Search(min(p.charge(), cmp.Or(c.MaxRecords, largest), largest), func(i int) bool {
+		return c.MaxItems > 0 && costOf(i+1).held > c.MaxItems
+	})
+	for c.MaxWork > 0 && n > 0 && costOf(n).allWork() > float64(c.MaxWork) {
+		n = 1 << bits.Len(uint(n-1)) >> 1
+	}
+	if n > 0 && c.MaxRecords > 0 && p.protocol.batch(p, n).charge() > c.MaxRecords { // there is a least charge
+		return 0
+	}
+	return n
 }
 
 // costOf adds to a protocol's cost that of bringing his records to its form.
@@ -148,11 +180,14 @@ func (q *answering) costOf(p layout) cost {
 }
 
 func (c cost) allWork() float64 { return c.work + c.earlier }
-func (c cost) items() float64   { return float64(c.held) }
+
+func (q *answering) completeLayout() {
+	q.layout.bob, q.layout.stored = q.side(q.layout.parameters), q.storedItems()
+}
 
 // checkLayout completes the layout, and returns why he will not answer a query of its size.
 func (q *answering) checkLayout() error {
-	q.layout.bob, q.layout.stored = q.side(q.layout.parameters), q.storedItems()
+	q.completeLayout()
 	c, p := q.config, q.layout
 	shortest := p.declared().length(0)
 	for _, size := range p.declared().sizes {
@@ -160,15 +195,16 @@ func (q *answering) checkLayout() error {
 	}
 	o := q.costOf(p)
 	switch {
+	case q.hello.TermsOnly && q.numbered(): // what she goes on to ask may be far less
 	case shortest == 0:
 		return refusef(Invalid, "", "the request declares an empty set")
 	case shortest < c.MinItems:
 		return refusef(Policy, "ask with a larger record, or ask Bob to lower "+setting.MinItems.String(),
 			"a record of the query has %d items, and Bob takes no fewer than %d", shortest, c.MinItems)
 	case c.MaxItems > 0 && o.held > c.MaxItems:
-		return q.tooManyItems(o.held, q.fit(c.MaxItems, cost.items))
+		return q.tooManyItems(o.held, q.fit())
 	case c.MaxWork > 0 && o.allWork() > float64(c.MaxWork):
-		return refusef(Policy, q.smaller(q.fit(c.MaxWork, cost.allWork), setting.Bits.String()+" 4", setting.MaxWork.String()),
+		return refusef(Policy, q.smaller(q.fit(), setting.Bits.String()+" 4", setting.MaxWork.String()),
 			"the query is more work than Bob's limit of %d group operations", c.MaxWork)
 	case p.Form != q.form && derivedBytes(p) > max(256<<20, 32*p.stored):
 		return refusef(Policy, "use a smaller k"+wordsIf(p.Form.Bits() == 0, ", or "+setting.Bits.String()+" 4"),

@@ -69,6 +69,9 @@ func (c Config) checkPreparable() error {
 	if _, err := c.complete(); err != nil {
 		return err
 	}
+	if c.History != "" {
+		return errPreparedHistory
+	}
 	if c.Answers&(PSICA|Sample) != PSICA|Sample || c.Answers&Items != 0 {
 		return fault.WithHint(errors.New("a prepared file serves only unsealed counts: it cannot seal, add noise, decide or reveal items"),
 			"serve the records themselves")

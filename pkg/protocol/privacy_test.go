@@ -57,6 +57,7 @@ func checkNothingRecurs(t *testing.T, what string, messages ...[]byte) {
 // Each party holds the same record twice and is asked twice, so any key that served
 // two records, runs, turns or queries would put the same point or tag on the wire.
 func TestNoTwoRecordsOrQueriesShareAKey(t *testing.T) {
+	t.Parallel()
 	all := scenarios()
 	same := &record.Vector{Alphabet: 2, Symbols: make([]byte, 6), Mask: slices.Repeat([]bool{true}, 6),
 		Rotation: record.Rotation{Ring: 6, Step: 1}}
@@ -81,12 +82,14 @@ func TestNoTwoRecordsOrQueriesShareAKey(t *testing.T) {
 }
 
 func TestAPreparedFileHasAKeyForEachRecord(t *testing.T) {
+	t.Parallel()
 	his := records{rt.Range(0, 20), rt.Range(0, 20)}
 	bob := rt.Must(ReadPrepared(bytes.NewReader(preparedFile(t, his, similarity.NewRule(his[0]), Config{})), Config{}))
 	checkNothingRecurs(t, "prepared", talk(t, his[:1], Query{}, bob).response.Bytes())
 }
 
 func TestAQueryIsSentOnce(t *testing.T) {
+	t.Parallel()
 	alice := rt.Must(NewAlice(records{rt.Range(0, 2)}, Query{}))
 	var request bytes.Buffer
 	if alice.WriteRequest(t.Context(), &request) != nil || alice.WriteRequest(t.Context(), &request) == nil {
@@ -125,6 +128,7 @@ func TestTheShuffleSpansTheWholeList(t *testing.T) {
 }
 
 func TestNoNameOrItemIsOnTheWire(t *testing.T) {
+	t.Parallel()
 	for name, s := range scenarios() {
 		x := talk(t, s.hers, s.query, rt.Must(NewBob(s.his, Config{})))
 		both := slices.Concat(x.request.Bytes(), x.response.Bytes())
@@ -149,6 +153,7 @@ func TestNoNameOrItemIsOnTheWire(t *testing.T) {
 // Apart from points, tags and tables, the two messages must be the same whatever
 // the hidden sizes and masks are.
 func TestHiddenSizesAndMasksChangeNothing(t *testing.T) {
+	t.Parallel()
 	whole, cut := minhash.Params{Scheme: record.Multi, K: 8}, minhash.Params{Scheme: record.Multi, K: 8, Bits: 2}
 	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 300, Alphabet: 2, Masked: true,
 		Ring: 30, Step: 1}

@@ -83,11 +83,13 @@ type family interface {
 	// chosen returns the protocols that q asks for, and restoreQuery makes q ask for one.
 	chosen(q Query, s parameters) (Protocols, error)
 	restoreQuery(q *Query, id Protocols)
+	// parts returns the number into which a query can cut each record like r.
+	parts(r record.Record) int
 	// declare completes Alice's header, and extent is what either party makes of that.
 	declare(a *Alice) error
 	extent(h hello) (extent, error)
-	// unit returns a query like p whose cost for each record charged is no lower.
-	unit(p layout) layout
+	// batch returns the costliest query that is left if she cuts p into batches of n records.
+	batch(p layout, n int) layout
 	// writeDirectory sends what Bob says of all his records, ahead of the answer.
 	writeDirectory(q *answering) error
 	// deliver gives the rows of the response that talk reads. It may hang up first.

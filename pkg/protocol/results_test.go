@@ -104,6 +104,7 @@ func TestManySetsAgainstMany(t *testing.T) {
 }
 
 func TestBobAnswersAnySketch(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(2)
 	hers, his := records{rt.Range(0, 50), rt.Range(40, 43)}, records{rt.Range(20, 90), rt.Range(0, 50), rt.Range(500, 501)}
 	holdingSets := rt.Must(NewBob(his, open))
@@ -120,6 +121,7 @@ func TestBobAnswersAnySketch(t *testing.T) {
 }
 
 func TestVectorsExactAndSampled(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(3)
 	for range 30 {
 		form, rotations := rt.Form(rng, 1+rng.IntN(36))
@@ -132,6 +134,7 @@ func TestVectorsExactAndSampled(t *testing.T) {
 }
 
 func TestVectorsOverSeveralBlocks(t *testing.T) {
+	t.Parallel()
 	rule := similarity.Rule{Form: record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 24, Alphabet: 2,
 		Masked: true, Ring: 24, Step: 2}, Rotations: 5}
 	his := rt.Vectors(rt.Rand(4), rule.Form, 2*parametersOf(rule, 0).vectors().BlockSize()+1)
@@ -139,6 +142,7 @@ func TestVectorsOverSeveralBlocks(t *testing.T) {
 }
 
 func TestPadding(t *testing.T) {
+	t.Parallel()
 	hers, his := records{rt.Range(0, 30)}, records{rt.Range(20, 65)}
 	want := rt.Clear(t, similarity.NewRule(hers[0]), hers, his)
 	checkRows(t, private(t, hers, Query{Pad: 50}, rt.Must(NewBob(his, open))), want)
@@ -148,6 +152,7 @@ func TestPadding(t *testing.T) {
 }
 
 func TestSizesAreRevealedOnlyOnRequest(t *testing.T) {
+	t.Parallel()
 	hers := rt.Sketches(minhash.Params{Scheme: record.Multi, K: 10}, rt.Range(0, 30))
 	row := private(t, hers, Query{}, rt.Must(NewBob(records{rt.Range(20, 65)}, Config{})))[0]
 	if row.B != "#1" || row.SizeB.Known || row.Intersection.Known {
@@ -156,6 +161,7 @@ func TestSizesAreRevealedOnlyOnRequest(t *testing.T) {
 }
 
 func TestIntersectionEstimateIsCentredAndCovers(t *testing.T) {
+	t.Parallel()
 	trials := rt.Trials{Truth: 200}
 	for seed := range uint64(500) {
 		s := rt.Sketches(minhash.Params{Scheme: record.Multi, K: 200, Seed: seed}, rt.Range(0, 300), rt.Range(100, 600))
@@ -169,6 +175,7 @@ func TestIntersectionEstimateIsCentredAndCovers(t *testing.T) {
 
 // Bob's keys make this random, so its bounds are wide enough never to fail by chance.
 func TestBlindSketchIsUnbiasedAndCovers(t *testing.T) {
+	t.Parallel()
 	const trials, k, truth = 300, 24, 0.5
 	hers := slices.Repeat(records{rt.Range(0, 12)}, trials)
 	sum, covered, values := 0.0, 0, map[float64]bool{}
@@ -264,6 +271,7 @@ func (s scenario) oneWay(t testing.TB) (request, state []byte) {
 }
 
 func TestOneWayThroughStoredState(t *testing.T) {
+	t.Parallel()
 	for name, s := range allScenarios() {
 		if name == "blind" || name == "noisy" {
 			continue
@@ -295,6 +303,7 @@ func preparedFile(t testing.TB, his records, rule similarity.Rule, c Config) []b
 }
 
 func TestPreparedFilesGiveTheSameRows(t *testing.T) {
+	t.Parallel()
 	turning := scenarios()["exact"]
 	turning.query.Rule.Sample = 4
 	for _, s := range []scenario{scenarios()["sets"], scenarios()["sketches"], turning} {
@@ -314,6 +323,7 @@ func TestPreparedFilesGiveTheSameRows(t *testing.T) {
 }
 
 func TestAPreparedFileKeepsItsPadding(t *testing.T) {
+	t.Parallel()
 	s := scenarios()["sets"]
 	file := preparedFile(t, s.his, similarity.NewRule(s.his[0]), Config{Pad: 10})
 	checkRows(t, private(t, s.hers, s.query, rt.Must(ReadPrepared(bytes.NewReader(file), Config{}))),

@@ -109,6 +109,7 @@ func (p *peer) opened(locks, size int) (places []int) {
 }
 
 func TestTheDocumentedSealedSets(t *testing.T) {
+	t.Parallel()
 	items := slices.Collect(rt.Range(0, 20).Set.All())
 	request := setRequest(items, func(i int) group.Element { return decode(hash(items[i])) })
 	his := []record.Record{rt.Range(5, 45), rt.Range(19, 20)}
@@ -138,6 +139,7 @@ func TestTheDocumentedSealedSets(t *testing.T) {
 }
 
 func TestTheDocumentedSealedSketches(t *testing.T) {
+	t.Parallel()
 	const k = 40
 	sketches := rt.Sketches(minhash.Params{Scheme: record.Multi, K: k}, rt.Range(0, 30), rt.Range(10, 40))
 	var cells []byte
@@ -235,6 +237,7 @@ func smallVectors(masked bool, n int) (query object, vectors []record.Record) {
 }
 
 func TestTheDocumentedSealedCounters(t *testing.T) {
+	t.Parallel()
 	for _, masked := range []bool{false, true} {
 		query, all := smallVectors(masked, 3)
 		hers, his := all[0].Vector, []record.Record{all[1], all[2], all[2]}
@@ -260,6 +263,7 @@ func TestTheDocumentedSealedCounters(t *testing.T) {
 }
 
 func TestTheDocumentedYesNo(t *testing.T) {
+	t.Parallel()
 	const pairs, turns, tags = 36, 3, 7 // a distance of 0.25 in 24 positions accepts 18 to 24 that agree
 	query, all := smallVectors(false, 1)
 	all[0].Vector.Rotation.Range = 1
@@ -287,6 +291,7 @@ func TestTheDocumentedYesNo(t *testing.T) {
 }
 
 func TestWeightsLeaveHerNothingToRead(t *testing.T) {
+	t.Parallel()
 	query, all := smallVectors(false, 2)
 	// The first of each is what Bob makes of E(i, 0): 1 less the others.
 	for name, position := range map[string][]int{
@@ -322,6 +327,7 @@ func readsWithoutTheCipher(counters []byte) bool {
 }
 
 func TestBobAnswersNeitherTheIdentityNorHerSeed(t *testing.T) {
+	t.Parallel()
 	vectorQuery, vectors := smallVectors(false, 2)
 	sketch := func(seed uint64) (object, []byte) {
 		form := object{"kind": "vector", "recipe": rt.Recipe, "length": 400, "alphabet": 16, "scheme": "multi", "seed": seed}
@@ -357,6 +363,7 @@ func TestBobAnswersNeitherTheIdentityNorHerSeed(t *testing.T) {
 // She marks item i by raising it to i + 1, and tries every mark on everything that
 // comes back. Half of her items are his, so naming none, or all, is half right.
 func TestMarkedItemsAreNamedOnlyWhenUnsealed(t *testing.T) {
+	t.Parallel()
 	const v = 20
 	items := slices.Collect(rt.Range(0, v).Set.All())
 	var set record.SetBuilder
@@ -416,6 +423,7 @@ func TestMarkedItemsAreNamedOnlyWhenUnsealed(t *testing.T) {
 
 // With an honest table, all that she has beyond the count is which locks opened.
 func TestThePlacesOfOpenLocksSayNothing(t *testing.T) {
+	t.Parallel()
 	const w = 600 // more than one batch of locks
 	his := rt.Range(0, w)
 	items := slices.Collect(his.Set.All())[:60]
@@ -429,6 +437,7 @@ func TestThePlacesOfOpenLocksSayNothing(t *testing.T) {
 }
 
 func TestTheDocumentedSealedVectors(t *testing.T) {
+	t.Parallel()
 	// A lock with ρ = 3 and u = 5 on Enc(1) with r = 7, accepting 0 and 1.
 	c, d := multiple(7), multiple(1+7*2)
 	u, z0, z1 := multiple(3*7+5), multiple(3*15+5*2), multiple(3*14+5*2)

@@ -45,6 +45,7 @@ func TestSealedSetsAreClear(t *testing.T) {
 var dummyLike = []byte("a dummy, as noise")
 
 func TestSealedSetsWithPadding(t *testing.T) {
+	t.Parallel()
 	hers, his := records{rt.Range(0, 30)}, records{rt.Range(20, 65)}
 	for _, c := range []Config{open, {Pad: 50}} {
 		bob := rt.Must(NewBob(his, c))
@@ -53,6 +54,7 @@ func TestSealedSetsWithPadding(t *testing.T) {
 }
 
 func TestSealedSketchesAreClear(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(12)
 	hers, his := records{rt.Range(0, 50), rt.Range(40, 43)}, records{rt.Range(20, 90), rt.Range(0, 50), rt.Range(500, 501)}
 	holdingSets := rt.Must(NewBob(his, open))
@@ -68,6 +70,7 @@ func TestSealedSketchesAreClear(t *testing.T) {
 }
 
 func TestSealedVectorsAreClear(t *testing.T) {
+	t.Parallel()
 	rng := rt.Rand(13)
 	lengths := []int{1, 2, 3, 5, 12, 30, 36, 119, 120, 121, 100, 260}
 	for trial := range 36 {
@@ -123,6 +126,7 @@ func verdicts(t *testing.T, threshold float64, hers, his records) (passed []bool
 }
 
 func TestYesNoAtEveryCount(t *testing.T) {
+	t.Parallel()
 	plain := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 40, Alphabet: 3}
 	for _, c := range []struct {
 		hers       record.Record
@@ -149,6 +153,7 @@ func TestYesNoAtEveryCount(t *testing.T) {
 }
 
 func TestYesNoAtEveryCountWithMasks(t *testing.T) {
+	t.Parallel()
 	const n = 16 // so L must be at least (2 - 5 × 0.2) × 7 = 7
 	hers := rt.Vectors(rt.Rand(17), record.Form{Recipe: rt.Recipe, Length: n, Alphabet: 2}, 1)[0]
 	hers.Vector.Mask = slices.Repeat([]bool{true}, n)
@@ -170,6 +175,7 @@ func TestYesNoAtEveryCountWithMasks(t *testing.T) {
 }
 
 func TestYesNoTurnsAsFarAsBobSays(t *testing.T) {
+	t.Parallel()
 	form := record.Form{Kind: record.KindVector, Recipe: rt.Recipe, Length: 128, Alphabet: 2, Ring: 64, Step: 2}
 	hers := rt.Vectors(rt.Rand(18), form, 1)
 	hers[0].Vector.Rotation.Range = 9
@@ -192,6 +198,7 @@ func TestYesNoTurnsAsFarAsBobSays(t *testing.T) {
 }
 
 func TestNoisyRowsCoverAndHideOneItem(t *testing.T) {
+	t.Parallel()
 	trials := 600
 	if testing.Short() {
 		trials = 150
@@ -233,6 +240,7 @@ func TestSharedItemsNeedConsent(t *testing.T) {
 
 // Every protocol of the table is tried against a Bob who answers all the others.
 func TestBobAnswersOnlyWhatHeIsConfiguredTo(t *testing.T) {
+	t.Parallel()
 	var tried Protocols
 	for name, s := range allScenarios() {
 		alice := rt.Must(NewAlice(s.hers, s.query))
@@ -253,6 +261,7 @@ func TestBobAnswersOnlyWhatHeIsConfiguredTo(t *testing.T) {
 }
 
 func TestRefusalsOfACarefulBob(t *testing.T) {
+	t.Parallel()
 	sets := records{rt.Range(0, 10), rt.Range(0, 5)}
 	sketch := func(p minhash.Params) records { return rt.Sketches(p, sets[0]) }
 	sound := minhash.Params{Scheme: record.Multi, K: 400, Bits: 4}
@@ -300,6 +309,7 @@ func TestRefusalsOfACarefulBob(t *testing.T) {
 }
 
 func TestConfigurationsThatContradictThemselves(t *testing.T) {
+	t.Parallel()
 	sets := records{rt.Range(0, 10)}
 	short := rt.Sketches(minhash.Params{Scheme: record.Multi, K: 20}, sets...)
 	for _, c := range []struct {
@@ -329,6 +339,7 @@ func TestConfigurationsThatContradictThemselves(t *testing.T) {
 }
 
 func TestAliceGoesOverToASealedQuery(t *testing.T) {
+	t.Parallel()
 	for name, s := range scenarios() {
 		if s.query.Sealed || s.query.Items || s.query.BlindSketch != 0 || s.query.Rule.Sample != 0 {
 			continue
@@ -354,6 +365,7 @@ func TestAliceGoesOverToASealedQuery(t *testing.T) {
 }
 
 func TestDamageToLargeSealedMessagesGivesNoWrongRow(t *testing.T) {
+	t.Parallel()
 	for name, s := range largeScenarios() {
 		alice, bob, x := recorded(t, s)
 		response, request := x.response.Bytes(), x.request.Bytes()
@@ -375,6 +387,7 @@ func TestDamageToLargeSealedMessagesGivesNoWrongRow(t *testing.T) {
 }
 
 func TestTheGateComesBeforeTheAnswer(t *testing.T) {
+	t.Parallel()
 	for name, s := range allScenarios() {
 		_, bob, x := recorded(t, s)
 		stop := func(Summary) *Refusal { return &Refusal{Code: Unrecorded} }
@@ -390,6 +403,7 @@ func TestTheGateComesBeforeTheAnswer(t *testing.T) {
 }
 
 func TestTheSizeOfAResponseIsForecast(t *testing.T) {
+	t.Parallel()
 	for name, s := range allScenarios() {
 		c := s.config()
 		c.RevealNames, c.RevealSize = false, false
@@ -407,6 +421,7 @@ func TestTheSizeOfAResponseIsForecast(t *testing.T) {
 }
 
 func TestEachOfHerRecordsGetsItsOwnNoise(t *testing.T) {
+	t.Parallel()
 	hers, counts := slices.Repeat(records{rt.Range(0, 40)}, 8), map[int]bool{}
 	for _, r := range private(t, hers, Query{Sealed: true},
 		rt.Must(NewBob(records{rt.Range(20, 60)}, Config{Noise: 0.2, MaxRecords: 8}))) {
@@ -418,6 +433,7 @@ func TestEachOfHerRecordsGetsItsOwnNoise(t *testing.T) {
 }
 
 func TestYesNoSendsNoSize(t *testing.T) {
+	t.Parallel()
 	hers := rt.Sketches(minhash.Params{Scheme: record.Multi, K: 40, Bits: 4}, rt.Range(0, 50))
 	x := talk(t, hers, Query{Sealed: true}, rt.Must(NewBob(records{rt.Range(0, 291)}, Config{YesNo: new(1.0)})))
 	if _, data := content(x.response.Bytes()); x.aliceErr != nil || len(data) != sealed.GateSize(hers[0].Form())+32+6 {
@@ -426,6 +442,7 @@ func TestYesNoSendsNoSize(t *testing.T) {
 }
 
 func TestInspectionFindsAHiddenRequest(t *testing.T) {
+	t.Parallel()
 	s, c := scenarios()["sets"], Config{Answers: Sealed}
 	both := talk(t, s.hers, s.query, rt.Must(NewBob(s.his, c))).request.Bytes()
 	for _, c := range []Config{c, {}} {

@@ -158,6 +158,7 @@ func sketchItems(sketch record.Record) (items [][]byte) {
 }
 
 func TestTheDocumentedVectors(t *testing.T) {
+	t.Parallel()
 	var request bytes.Buffer
 	p, tea := &peer{Writer: &request}, []byte("tea")
 	p.hello(object{"protocol": "psica", "form": object{"kind": "set", "recipe": "r"}})
@@ -182,6 +183,7 @@ func TestTheDocumentedVectors(t *testing.T) {
 }
 
 func TestTheDocumentedSketches(t *testing.T) {
+	t.Parallel()
 	const k = 20
 	params, hers, his := minhash.Params{Scheme: record.Multi, K: k, Seed: 7}, rt.Range(0, 30), rt.Range(10, 40)
 	sketches := rt.Sketches(params, hers, his)
@@ -220,6 +222,7 @@ func vectorQuery(n int) (form object, hers *record.Vector, his []record.Record) 
 }
 
 func TestTheDocumentedSample(t *testing.T) {
+	t.Parallel()
 	const k = 12
 	form, hers, his := vectorQuery(2)
 	positions, stream := similarity.Rule{Form: his[0].Form()}.Positions(), splitmix.Stream(5)
@@ -248,6 +251,7 @@ func TestTheDocumentedSample(t *testing.T) {
 }
 
 func TestTheDocumentedTables(t *testing.T) {
+	t.Parallel()
 	const perVector, perBlock = 3 * 2 * 2, 16384 / (3 * 2 * 2)
 	form, hers, his := vectorQuery(perBlock + 2)
 	var items, points [][]byte
@@ -310,6 +314,7 @@ func hexBlock(label string, data []byte) (text string) {
 
 // The real Alice reads responses made here, from a state file with r = 2.
 func TestTheDocumentedResponses(t *testing.T) {
+	t.Parallel()
 	page, id, two := string(rt.Must(os.ReadFile("../../docs/reference/protocol.md"))), make([]byte, 16), append([]byte{2},
 		make([]byte, 31)...)
 	finish := func(form object, secrets, response []byte) similarity.Row {

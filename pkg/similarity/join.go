@@ -79,7 +79,7 @@ func (r Rule) Join(ctx context.Context, a, b []record.Record, emit func(Row) err
 	if err != nil {
 		return 0, err
 	}
-	return crowded, hers.Pairs(links, func(i, j int, shared []int) error {
+	return crowded, hers.Pairs(links, len(b), func(i, j int, shared []int) error {
 		sizeB := 0
 		if his.Plain() {
 			sizeB = b[j].Size()
@@ -88,20 +88,32 @@ func (r Rule) Join(ctx context.Context, a, b []record.Record, emit func(Row) err
 	})
 }
 
-func link(ctx context.Context, hers, his *joinkey.Table) (byPart [][]joinkey.Link, crowded int, err error) {
+func link(ctx context.Context, hers, his *joinkey.Table) (byPart []joinkey.Links, crowded int, err error) {
 	var left atomic.Int64
 	indexes := sync.Pool{New: func() any { return new(joinkey.Index) }}
-	byPart = make([][]joinkey.Link, his.Parts())
+	byPart = make([]joinkey.Links, his.Parts())
 	err = parallel.Each(ctx, len(byPart), func(part int) error {
 		index := indexes.Get().(*joinkey.Index)
 		defer indexes.Put(index)
 		index.Build(his, part)
 		left.Add(int64(index.Crowded))
+		links, common := &byPart[part], map[string]joinkey.Holders{}
+		var records []uint32
 		for element := range hers.Len() {
-			if key, present := hers.Key(part, element); present {
-				index.Holders(key, func(j int) {
-					byPart[part] = append(byPart[part], joinkey.Link{Element: uint32(element), Record: uint32(j)})
-				})
+			key, present := hers.Key(part, element)
+			holders, known := common[string(key)]
+			if present && !known {
+				records = records[:0]
+				index.Holders(key, func(j int) { records = append(records, uint32(j)) })
+				if known = len(records) > 0; known {
+					holders = links.Keep(records)
+				}
+				if len(records) > 1 {
+					common[string(key)] = holders
+				}
+			}
+			if present && known {
+				links.Add(element, holders)
 			}
 		}
 		return nil

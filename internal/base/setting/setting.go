@@ -35,6 +35,7 @@ var (
 	MaxWork         = Setting{"protocol.Config.MaxWork", "--max-work"}
 	MaxRecords      = Setting{"protocol.Config.MaxRecords", "--max-records"}
 	Shard           = Setting{"protocol.Config.Shard", "--shard"}
+	History         = Setting{"protocol.Config.History", "--history"}
 	ServeSealed     = Setting{"protocol.Sealed", "--sealed"}
 	ServeJoin       = Setting{"protocol.Join", "--join"}
 	ServeFast       = Setting{"protocol.FastJoin", "--fast"}

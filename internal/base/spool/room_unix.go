@@ -14,3 +14,12 @@ func room(folder string) float64 {
 	}
 	return float64(s.Bavail) * float64(s.Bsize)
 }
+
+// largestFile is the limit that ulimit -f sets.
+func largestFile() float64 {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit) != nil {
+		return math.Inf(1)
+	}
+	return float64(limit.Cur)
+}

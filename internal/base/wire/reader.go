@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync/atomic"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -18,7 +20,7 @@ import (
 // and waits for input past the End frame only if asked to.
 type Reader struct {
 	in      *bufio.Reader
-	noPings bool
+	source  *source // of a request
 	started bool
 	sum     checksum
 	frame   []byte
@@ -31,7 +33,30 @@ func NewReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r)} }
 
 // NewRequestReader is NewReader for a message that may hold no pings, with which
 // a client could keep its place for ever.
-func NewRequestReader(r io.Reader) *Reader { return &Reader{in: bufio.NewReader(r), noPings: true} }
+func NewRequestReader(r io.Reader) *Reader {
+	s := &source{Reader: r}
+	return &Reader{in: bufio.NewReader(s), source: s}
+}
+
+// A source knows how long its Read has been waiting.
+type source struct {
+	io.Reader
+	since atomic.Pointer[time.Time]
+}
+
+// longestPause is how long an Alice may compute between two frames and still hear pings.
+const longestPause = 3 * time.Second
+
+func (s *source) Read(p []byte) (int, error) {
+	s.since.Store(new(time.Now()))
+	defer s.since.Store(nil)
+	return s.Reader.Read(p)
+}
+
+func (s *source) starved() bool {
+	since := s.since.Load()
+	return since != nil && time.Since(*since) > longestPause
+}
 
 // Starts reports whether in is at the start of a message.
 func Starts(in *bufio.Reader) bool {
@@ -128,7 +153,7 @@ func (r *Reader) next(want Type) ([]byte, error) {
 				return nil, fmt.Errorf("it holds a malformed refusal: %w", err)
 			}
 			return nil, &refusal
-		case t != Ping || r.noPings:
+		case t != Ping || r.source != nil:
 			return nil, fmt.Errorf("it holds %s where %s belongs", t, want)
 		}
 	}
@@ -141,8 +166,9 @@ func (t Type) String() string {
 		Hello: "a request", Accept: "a response", Refuse: "a refusal", Data: "data", Ping: "a ping",
 		End: "its end", State: "a state file of psica-alice", Prepared: "a prepared file of psica-bob",
 		Fetched: "a kept response", Resume: "a resume file of psica-alice", Batch: "a batch of a resume file",
+		History: "a history of psica-bob",
 	}
-	if t < Hello || t > Batch {
+	if t < Hello || t > History {
 		return fmt.Sprintf("a frame of unknown type %d", byte(t))
 	}
 	return names[t]
@@ -196,7 +222,10 @@ func (r *Reader) End() error {
 }
 
 // Tee copies to w all the data that is read from here on.
-func (r *Reader) Tee(w *Writer) { r.tee = w }
+func (r *Reader) Tee(w *Writer) {
+	r.tee = w
+	_, _ = w.Write(r.data) // the next write reports a failure
+}
 
 // Drain reads the rest of the message, and tells arrived the length of each frame of data.
 func (r *Reader) Drain(arrived func(n int) error) error {
@@ -236,4 +265,4 @@ func (r *Reader) Skip(limit int) error {
 func (r *Reader) Followed() bool { return Starts(r.in) }
 
 // Next returns a Reader of the message that follows r's, which must have ended.
-func (r *Reader) Next() *Reader { return &Reader{in: r.in, noPings: r.noPings} }
+func (r *Reader) Next() *Reader { return &Reader{in: r.in, source: r.source} }

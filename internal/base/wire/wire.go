@@ -30,6 +30,7 @@ const (
 	Fetched
 	Resume
 	Batch
+	History
 )
 
 // A frame is the msgpack array [type, ^length, payload, checksum], always in the

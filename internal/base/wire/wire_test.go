@@ -87,7 +87,7 @@ func TestPingsPassUnseen(t *testing.T) {
 		var b bytes.Buffer
 		w := NewWriter(&b)
 		_ = WriteMap(w, Hello, header{})
-		stop := w.KeepAlive(func(err error) { t.Error(err) })
+		stop := w.KeepAlive(NewRequestReader(nil), func(err error) { t.Error(err) })
 		w.Count(2)
 		time.Sleep(3*PingEvery + 1)
 		_, _ = w.Write([]byte("ok"))

@@ -109,8 +109,9 @@ func (w *Writer) Flush() error {
 func (w *Writer) End() error { return w.control(End, nil) }
 
 // KeepAlive sends pings until stop is called, which must be before the message
-// ends. If one cannot be sent, the peer is gone, and failed is told.
-func (w *Writer) KeepAlive(failed func(error)) (stop func()) {
+// ends. If one cannot be sent, the peer is gone, and failed is told. It sends none while
+// in has long been waiting for the peer, who can then tell that her request has stalled.
+func (w *Writer) KeepAlive(in *Reader, failed func(error)) (stop func()) {
 	done := make(chan struct{})
 	var wg sync.WaitGroup
 	wg.Go(func() {
@@ -121,6 +122,9 @@ func (w *Writer) KeepAlive(failed func(error)) (stop func()) {
 			case <-done:
 				return
 			case <-tick.C:
+				if in.source.starved() {
+					continue
+				}
 				if err := w.send(Ping, make([]byte, headSize)); err != nil {
 					failed(err)
 					return

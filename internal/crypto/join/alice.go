@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/crypto/chacha20"
@@ -98,15 +99,25 @@ func (o *Opener) Opened(each func(*Card)) {
 // her element i of the request stands for is elements[i], which is negative if there is none.
 func (o *Opener) Links(
 	ctx context.Context, t *joinkey.Table, part int, elements []int32, prf Finalize, entries []byte, tagSize int,
-) ([]joinkey.Link, error) {
+) (*joinkey.Links, error) {
 	list, err := newSortedList(entries, EntrySize(tagSize), tagSize)
 	if err != nil {
 		return nil, err
 	}
+	var (
+		mu    sync.Mutex
+		links joinkey.Links
+		// common has the keys with several holders, which are looked up once however often she has them.
+		common sync.Map
+	)
+	type hit struct {
+		element int32
+		holders joinkey.Holders
+	}
 	const share = 8 * grain
-	found := make([][]joinkey.Link, (len(elements)+share-1)/share)
+	found := make([][]hit, (len(elements)+share-1)/share)
 	err = parallel.Chunks(ctx, len(elements), share, func(lo, hi int) (err error) {
-		var holders []uint32
+		var records []uint32
 		var input [sha256.Size]byte
 		var y []byte
 		for i, element := range elements[lo:hi] {
@@ -119,21 +130,39 @@ func (o *Opener) Links(
 			}
 			input = inputOf(t, part, key)
 			y = prf(y[:0], lo+i, input[:])
-			if holders, err = o.holders(holders[:0], &list, y); err != nil {
+			if records, err = o.holders(records[:0], &list, y, 2); err != nil {
 				return err
 			}
-			for _, j := range holders {
-				found[lo/share] = append(found[lo/share], joinkey.Link{Element: uint32(element), Record: j})
+			switch len(records) {
+			case 0:
+				continue
+			case 1:
+				found[lo/share] = append(found[lo/share], hit{element, links.Keep(records)})
+				continue
 			}
+			holders, known := common.Load(input)
+			if !known {
+				if records, err = o.holders(records, &list, y, joinkey.MaxHolders+1); err != nil {
+					return err
+				}
+				mu.Lock()
+				holders = links.Keep(records)
+				mu.Unlock()
+				common.Store(input, holders)
+			}
+			found[lo/share] = append(found[lo/share], hit{element, holders.(joinkey.Holders)})
 		}
 		return nil
 	})
-	return slices.Concat(found...), err
+	for _, h := range slices.Concat(found...) {
+		links.Add(int(h.element), h.holders)
+	}
+	return &links, err
 }
 
-// holders appends the records that have the key with the PRF value y.
-func (o *Opener) holders(records []uint32, entries *sortedList, y []byte) ([]uint32, error) {
-	for c := uint32(0); ; c++ {
+// holders goes on with the list of records that have the key with the PRF value y, until it has the most.
+func (o *Opener) holders(records []uint32, entries *sortedList, y []byte, most uint32) ([]uint32, error) {
+	for c := uint32(len(records)); c < most; c++ {
 		tag, mask := entryKeys(y, c)
 		_, entry := entries.find(&tag)
 		if entry == nil {

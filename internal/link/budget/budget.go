@@ -3,8 +3,6 @@
 package budget
 
 import (
-	"cmp"
-	"fmt"
 	"net/netip"
 	"slices"
 	"sync"
@@ -27,27 +25,37 @@ func New(rates Rates, path string) *Budget {
 	return &Budget{path: path, accounts: accounts{rates: rates}}
 }
 
-// Charge counts a query's records against an account, or says why she cannot afford
-// them. With a ledger, the charge is on disk when it returns. After an error nothing
-// may be answered.
-func (b *Budget) Charge(a Account, records int) (*protocol.Refusal, error) {
+// Charge counts a query against an account, or says why she cannot afford it. Once it is
+// known that she can, before is told how many more whole records that makes, and may yet
+// stop it. With a ledger, the charge is on disk when it returns. After an error nothing may
+// be answered.
+func (b *Budget) Charge(a Account, s protocol.Summary, before func(records int) error) (*protocol.Refusal, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	asker := a.Asker
-	if b.path == "" {
-		return b.take(asker, charge{time.Now(), records}), nil
+	a.charges = b.askers[a.Asker]
+	enter := func(c charge) error { b.enter(a.Asker, c); return nil }
+	if b.path != "" {
+		l, err := openLedger(b.path, a.ledger)
+		if err != nil {
+			return nil, err
+		}
+		defer l.close()
+		a.charges = l.charges[a.Asker]
+		enter = func(c charge) error { return l.add(a.Asker, a.Name, c) }
 	}
-	l, err := openLedger(b.path, a.ledger)
-	if err != nil {
-		return nil, err
-	}
-	defer l.close()
-	c := charge{time.Now(), records}
-	if refusal := b.rates.refusal(l.charges[asker], c); refusal != nil {
+	a.at = time.Now()
+	if refusal := a.Refusal(s); refusal != nil {
 		return refusal, nil
 	}
-	return nil, l.add(asker, c)
+	all := Rate{Period: Ever}
+	if err := before(a.After(s).Used(all) - a.Used(all)); err != nil {
+		return nil, err
+	}
+	return nil, enter(a.chargeOf(s))
 }
+
+// Lasting reports whether any of its rates never lapses.
+func (b *Budget) Lasting() bool { return b.rates.Lasting() }
 
 // Limits reports whether there is any rate.
 func (b *Budget) Limits() bool { return len(b.rates) > 0 }
@@ -62,52 +70,16 @@ func same(asker string) string {
 	return asker
 }
 
-// A charge is the records of one query, counted against an asker.
+// A charge is one query, counted against an asker.
 type charge struct {
-	at      time.Time
-	records int
-}
-
-// refusal says why c cannot follow the earlier charges, which are in order.
-func (rates Rates) refusal(earlier []charge, c charge) *protocol.Refusal {
-	var refusal *protocol.Refusal
-	longest := time.Duration(-1)
-	account := Account{rates: rates, charges: earlier, at: c.at}
-	for _, r := range rates {
-		wait, mend := r.wait(earlier, c, account.Left())
-		if wait > longest && mend != "" {
-			message := fmt.Sprintf("too many queries: you have %d left and asked for %d; Bob's limit is %d records in %s",
-				max(r.N-account.Used(r), 0), c.records, r.N, r.period())
-			longest, refusal = wait, &protocol.Refusal{Code: protocol.RateLimited, Message: message, Mend: mend}
-		}
-	}
-	return refusal
-}
-
-// wait returns how long c must wait under the rate, and what to do about that, or
-// "" if it need not. She can afford left records now, under all the rates.
-func (r Rate) wait(earlier []charge, c charge, left int) (time.Duration, string) {
-	const raise = "ask Bob to raise --max-queries"
-	room := r.N - c.records
-	var wait time.Duration
-	for _, old := range slices.Backward(earlier) {
-		if room >= 0 && !r.lapsed(old, c.at) {
-			room -= old.records
-			wait = r.Period - c.at.Sub(old.at)
-		}
-	}
-	switch {
-	case room >= 0:
-		return 0, ""
-	case r.Period == Ever && left > 0:
-		return Ever, fmt.Sprintf("that limit does not lapse: send no more records than the %d that you have left, or %s", left, raise)
-	case r.Period == Ever:
-		return Ever, "that limit does not lapse: " + raise
-	case c.records > r.N:
-		return Ever - 1, fmt.Sprintf("send fewer records at a time, with psica-alice --batch %d --resume FILE "+
-			"and a run in each period, or %s", cmp.Or(left, r.N), raise)
-	}
-	return wait, fmt.Sprintf("try again in %v", (wait + time.Second).Truncate(time.Second))
+	at time.Time
+	// It is of so many guesses, of which perRecord make a record.
+	guesses   int64
+	perRecord int
+	// Under a history, it is only against the records from number since + 1 to the end of the
+	// load. With no load, or one that the history lacks, it is against every record.
+	load  [16]byte
+	since int
 }
 
 func (r Rate) lapsed(c charge, now time.Time) bool {
@@ -121,10 +93,9 @@ type accounts struct {
 	sweepAt int // the number of askers at which the lapsed ones are next dropped
 }
 
-// take enters a charge, or says why the asker cannot afford it.
-func (a *accounts) take(asker string, c charge) *protocol.Refusal {
+func (a *accounts) enter(asker string, c charge) {
 	if len(a.rates) == 0 {
-		return nil
+		return
 	}
 	if len(a.askers) >= a.sweepAt {
 		for other := range a.askers {
@@ -133,14 +104,10 @@ func (a *accounts) take(asker string, c charge) *protocol.Refusal {
 		a.sweepAt = 2*len(a.askers) + 64
 	}
 	a.dropLapsed(asker, c.at)
-	if refusal := a.rates.refusal(a.askers[asker], c); refusal != nil {
-		return refusal
-	}
 	if a.askers == nil {
 		a.askers = map[string][]charge{}
 	}
 	a.askers[asker] = append(a.askers[asker], c)
-	return nil
 }
 
 func (a *accounts) dropLapsed(asker string, now time.Time) {

@@ -3,6 +3,7 @@ package budget
 import (
 	"bufio"
 	"cmp"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/lockedfile"
 
+	"github.com/espresso-psi/espresso/internal/base/atomicfile"
 	"github.com/espresso-psi/espresso/internal/base/fault"
 )
 
@@ -24,28 +26,35 @@ import (
 // the time, the number of records, the asker in quotes, and the CRC-32 of the first
 // three fields of every charge so far. So a line that is changed, moved or lost shows.
 //
+// In version 2 a line may have four more fields before its checksum, which then covers them:
+// how many of its number make a record, the load in hex, the number
+// that the query was since, and her name in quotes. A ledger stays in version 1 until it needs them.
+//
 // A charge is written and synced before the count is raised, and before any answer
 // leaves. A Bob who is killed in between leaves one line more than the count, which
 // stands. An empty file is a new ledger.
-const (
-	ledgerStart  = "espresso ledger 1, charges: "
-	ledgerHeader = ledgerStart + "%012d\n"
-)
+const ledgerHeader = "espresso ledger %d, charges: %012d\n"
 
 // An openedLedger holds the file's lock, which other processes wait for.
 type openedLedger struct {
-	file    *lockedfile.File
-	path    string
-	info    os.FileInfo
-	charges map[string][]charge // by asker
-	lines   int
-	size    int64
-	sum     uint32
+	file *lockedfile.File
+	path string
+	info os.FileInfo
+	ledger
+}
+
+// A ledger is what has been read of the file.
+type ledger struct {
+	charges        map[string][]charge // by asker
+	names          map[string]string
+	version, lines int
+	size           int64
+	sum            uint32
 }
 
 // openLedger takes over an earlier reading, if there is one, and reads only what has been added since.
 func openLedger(path string, earlier *openedLedger) (*openedLedger, error) {
-	l := &openedLedger{path: path, charges: map[string][]charge{}}
+	l := &openedLedger{path: path, ledger: ledger{charges: map[string][]charge{}, names: map[string]string{}, version: 1}}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, l.explain(errors.New("it is not a regular file, so it would keep nothing"))
 	}
@@ -54,7 +63,7 @@ func openLedger(path string, earlier *openedLedger) (*openedLedger, error) {
 		return nil, l.explain(err)
 	}
 	if l.info, err = l.file.Stat(); err == nil && earlier != nil && os.SameFile(l.info, earlier.info) && l.info.Size() >= earlier.size {
-		l.charges, l.lines, l.size, l.sum = earlier.charges, earlier.lines, earlier.size, earlier.sum
+		l.ledger = earlier.ledger
 	}
 	if err := l.read(); err != nil {
 		l.close()
@@ -79,8 +88,9 @@ func (l *openedLedger) read() error {
 	if len(header) == 0 && errors.Is(err, io.EOF) {
 		return nil
 	}
-	count, _ := strconv.Atoi(strings.TrimSpace(strings.TrimPrefix(string(header), ledgerStart)))
-	if string(header) != fmt.Sprintf(ledgerHeader, count) || count < 0 {
+	var version, count int
+	_, _ = fmt.Sscanf(string(header), "espresso ledger %d, charges: %d", &version, &count)
+	if string(header) != fmt.Sprintf(ledgerHeader, version, count) || count < 0 || version < 1 || version > 2 {
 		return errors.New("it is damaged, or is not a ledger of this release")
 	}
 	l.size = max(l.size, int64(len(header)))
@@ -103,28 +113,44 @@ func (l *openedLedger) read() error {
 func (l *openedLedger) readCharge(line string) bool {
 	body := line[:strings.LastIndexByte(line, '\t')+1]
 	fields := strings.Split(body, "\t")
-	if len(fields) != 4 || line != l.enter(body) {
+	if len(fields) != 4 && len(fields) != 8 || line != l.enter(body) {
 		return false
 	}
 	l.lines, l.size = l.lines+1, l.size+int64(len(line))
-	at, err1 := time.Parse(time.RFC3339Nano, fields[0])
-	records, err2 := strconv.Atoi(fields[1])
-	asker, err3 := strconv.Unquote(fields[2])
+	c := charge{perRecord: 1}
+	var asker string
+	var errs [7]error
+	c.at, errs[0] = time.Parse(time.RFC3339Nano, fields[0])
+	c.guesses, errs[1] = strconv.ParseInt(fields[1], 10, 64)
+	asker, errs[2] = strconv.Unquote(fields[2])
 	asker = same(asker)
-	l.charges[asker] = append(l.charges[asker], charge{at, records})
-	return cmp.Or(err1, err2, err3) == nil && records > 0
+	if len(fields) == 8 {
+		var load []byte
+		c.perRecord, errs[3] = strconv.Atoi(fields[3])
+		load, errs[4] = hex.DecodeString(fields[4])
+		c.since, errs[5] = strconv.Atoi(fields[5])
+		l.names[asker], errs[6] = strconv.Unquote(fields[6])
+		copy(c.load[:], load)
+		l.version = 2
+	}
+	l.charges[asker] = append(l.charges[asker], c)
+	return cmp.Or(errs[:]...) == nil && c.guesses > 0 && c.perRecord > 0
 }
 
-// enter adds the first three fields of a line to the checksum, and returns the whole line.
+// enter adds the fields of a line to the checksum, and returns the whole line.
 func (l *openedLedger) enter(body string) string {
 	l.sum = crc32.Update(l.sum, crc32.IEEETable, []byte(body))
 	return fmt.Sprintf("%s%08x\n", body, l.sum)
 }
 
-func (l *openedLedger) add(asker string, c charge) error {
-	text := l.enter(fmt.Sprintf("%s\t%d\t%q\t", c.at.UTC().Format(time.RFC3339Nano), c.records, asker))
+func (l *openedLedger) add(asker, name string, c charge) error {
+	text := fmt.Sprintf("%s\t%d\t%q\t", c.at.UTC().Format(time.RFC3339Nano), c.guesses, asker)
+	if c.perRecord > 1 || c.load != [16]byte{} || name != l.names[asker] {
+		text, l.version = text+fmt.Sprintf("%d\t%x\t%d\t%q\t", c.perRecord, c.load, c.since, name), 2
+	}
+	text = l.enter(text)
 	if l.size == 0 {
-		text = fmt.Sprintf(ledgerHeader, 0) + text
+		text = fmt.Sprintf(ledgerHeader, l.version, 0) + text
 	}
 	if _, err := l.file.WriteAt([]byte(text), l.size); err != nil {
 		_ = l.file.Truncate(l.size) // so that a full disk does not damage it too
@@ -132,21 +158,13 @@ func (l *openedLedger) add(asker string, c charge) error {
 	}
 	err := l.file.Sync()
 	if err == nil {
-		_, err = l.file.WriteAt(fmt.Appendf(nil, ledgerHeader, l.lines+1), 0)
+		_, err = l.file.WriteAt(fmt.Appendf(nil, ledgerHeader, l.version, l.lines+1), 0)
 	}
 	if err != nil {
 		return l.explain(err)
 	}
 	if l.size == 0 {
-		syncFolder(filepath.Dir(l.path))
+		atomicfile.SyncFolder(filepath.Dir(l.path))
 	}
 	return nil
-}
-
-// syncFolder makes a new file's name last, on the systems that allow and need that.
-func syncFolder(path string) {
-	if folder, err := os.Open(path); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
-	}
 }

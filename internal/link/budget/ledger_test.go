@@ -52,12 +52,12 @@ func TestOnlyEverOutlastsTime(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	for _, age := range []time.Duration{1000 * time.Hour, 2 * time.Hour, -time.Hour} { // the clock may be set back
 		l := rt.Must(openLedger(path, nil))
-		rt.Must(0, l.add("a", charge{time.Now().Add(-age), 2}))
+		rt.Must(0, l.add("a", "", charge{at: time.Now().Add(-age), guesses: 2, perRecord: 1}))
 		l.close()
 	}
 	for period, left := range map[time.Duration]int{time.Hour: 8, 24 * time.Hour: 6, Ever: 4} {
 		b := New(Rates{{10, period}}, path)
-		if a := rt.Must(b.Account("a")); a.Refusal(left) != nil || a.Refusal(left+1) == nil || a.Left() != left {
+		if a := rt.Must(b.Account("a")); a.Refusal(of(left)) != nil || a.Refusal(of(left+1)) == nil || a.Left() != left {
 			t.Errorf("in %v she should have %d left", period, left)
 		}
 	}
@@ -108,8 +108,8 @@ func TestDamageNeverRefunds(t *testing.T) {
 func TestAKillBeforeTheCountIsRaisedKeepsTheCharge(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	rt.Must(spend(Rates{{2, Ever}}, path))
-	text := strings.Replace(string(rt.Must(os.ReadFile(path))), fmt.Sprintf(ledgerHeader, 2),
-		fmt.Sprintf(ledgerHeader, 1), 1)
+	text := strings.Replace(string(rt.Must(os.ReadFile(path))), fmt.Sprintf(ledgerHeader, 1, 2),
+		fmt.Sprintf(ledgerHeader, 1, 1), 1)
 	rt.Must(0, os.WriteFile(path, []byte(text), 0o600))
 	if n := rt.Must(spend(Rates{{5, Ever}}, path)); n != 3 {
 		t.Errorf("%d more were answered", n)
@@ -142,5 +142,9 @@ func chargeTo(b *Budget, asker string, records int) (*protocol.Refusal, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.Charge(account, records)
+	return b.Charge(account, of(records), func(int) error { return nil })
+}
+
+func of(records int) protocol.Summary {
+	return protocol.Summary{Charge: records, Guesses: int64(records), PerRecord: 1}
 }

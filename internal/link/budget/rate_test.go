@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
 func TestRateSyntax(t *testing.T) {
@@ -39,8 +41,7 @@ func TestTheWindowSlides(t *testing.T) {
 		{"a", 61, 1, "try again in 29m1s"},
 	} {
 		hint := ""
-		if refusal := l.take(step.client, charge{start.Add(time.Duration(step.minute) * time.Minute),
-			step.records}); refusal != nil {
+		if refusal := take(&l, step.client, start.Add(time.Duration(step.minute)*time.Minute), step.records); refusal != nil {
 			hint = refusal.Mend
 		}
 		if hint != step.refusedWithAHint {
@@ -52,11 +53,21 @@ func TestTheWindowSlides(t *testing.T) {
 func TestLapsedClientsAreForgotten(t *testing.T) {
 	l, start := accounts{rates: Rates{{1, time.Minute}}}, time.Now()
 	for i := range 10_000 {
-		if refusal := l.take(fmt.Sprint(i), charge{start.Add(time.Duration(i) * time.Second), 1}); refusal != nil {
+		if refusal := take(&l, fmt.Sprint(i), start.Add(time.Duration(i)*time.Second), 1); refusal != nil {
 			t.Fatal(refusal)
 		}
 	}
 	if len(l.askers) > 300 {
 		t.Errorf("%d clients are remembered", len(l.askers))
 	}
+}
+
+// take is a charge in memory, at a chosen time.
+func take(l *accounts, asker string, at time.Time, records int) *protocol.Refusal {
+	a := Account{rates: l.rates, charges: l.askers[asker], at: at}
+	refusal := a.Refusal(of(records))
+	if refusal == nil {
+		l.enter(asker, a.chargeOf(of(records)))
+	}
+	return refusal
 }

@@ -1,84 +1,75 @@
 package client
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/espresso-psi/espresso/pkg/protocol"
+	"github.com/espresso-psi/espresso/pkg/record"
 )
 
-// A batch is one query of a job: some of her records and, for key records, some parts.
-// Every other kind of record has the one part 0.
-type batch struct{ places, parts []int }
+// A batch is one query of a job.
+type batch = protocol.Gap
 
-// missing returns what the answers lack of a job of so many records and parts. Records
-// that lack the same parts stand together.
-func missing(records, parts int, answers []*protocol.Fetched) (gaps []batch) {
-	// Records that are in the same answers are of one class.
-	class := make([]int, records)
-	has := [][]byte{make([]byte, parts)}
-	for _, f := range answers {
-		becomes := map[int]int{}
-		for _, place := range f.Places {
-			if place < 0 {
-				continue
+// cut returns the gaps as batches, enough for so many Bobs.
+func (c *Client) cut(gaps []protocol.Gap, bobs int) (batches []batch) {
+	for _, gap := range gaps {
+		records, parts := c.batchSize(len(gap.Places), (len(gap.Parts)+bobs-1)/bobs)
+		for places := range slices.Chunk(gap.Places, records) {
+			for some := range slices.Chunk(gap.Parts, parts) {
+				batches = append(batches, batch{Places: places, Parts: some, Since: gap.Since})
 			}
-			old := class[place]
-			if _, known := becomes[old]; !known {
-				becomes[old] = len(has)
-				has = append(has, withParts(has[old], f.Parts))
-			}
-			class[place] = becomes[old]
-		}
-	}
-	gapOf := map[string]int{}
-	for place, c := range class {
-		if !slices.Contains(has[c], 0) {
-			continue
-		}
-		n, known := gapOf[string(has[c])]
-		if !known {
-			n, gapOf[string(has[c])] = len(gaps), len(gaps)
-			gaps = append(gaps, batch{parts: lacking(has[c])})
-		}
-		gaps[n].places = append(gaps[n].places, place)
-	}
-	return gaps
-}
-
-func withParts(has []byte, parts []int) []byte {
-	has = slices.Clone(has)
-	if parts == nil {
-		has[0] = 1
-	}
-	for _, part := range parts {
-		has[part] = 1
-	}
-	return has
-}
-
-func lacking(has []byte) (parts []int) {
-	for part := range has {
-		if has[part] == 0 {
-			parts = append(parts, part)
-		}
-	}
-	return parts
-}
-
-// cut returns the gap as batches, enough for so many Bobs, that are each charged at most
-// the given number of records, if that is not 0. It cuts between parts where it can, since
-// Bob sends a part's entries again for each batch that has it.
-func (gap batch) cut(allParts, bobs, most int) (batches []batch) {
-	records := len(gap.places)
-	parts := (len(gap.parts) + bobs - 1) / bobs
-	if most > 0 && most < records {
-		parts = min(parts, max(most*allParts/records, 1))
-		records = min(records, most*allParts)
-	}
-	for places := range slices.Chunk(gap.places, records) {
-		for some := range slices.Chunk(gap.parts, parts) {
-			batches = append(batches, batch{places, some})
 		}
 	}
 	return batches
+}
+
+func (c *Client) allGuesses(batches []batch) (guesses int64) {
+	for _, b := range batches {
+		guesses += c.guesses(b)
+	}
+	return guesses
+}
+
+// describeGaps says what the rows from a Bob leave out.
+func (c *Client) describeGaps(gaps []protocol.Gap, bob string) string {
+	var all []string
+	for _, gap := range gaps {
+		text := fmt.Sprintf("%d of your %d records, such as %s", len(gap.Places), len(c.Records), c.Records[gap.Places[0]].Name)
+		if len(gap.Parts) < c.parts() {
+			text = fmt.Sprintf("%d of the %d keys of %s", len(gap.Parts), c.parts(), text)
+		}
+		if gap.Since > 0 {
+			text += fmt.Sprintf(", against his records after #%d", gap.Since)
+		}
+		all = append(all, text)
+	}
+	const most = 4
+	if len(all) > most {
+		all = append(all[:most], "some others")
+	}
+	return fmt.Sprintf("these rows are incomplete: %s has no answer from %s for %s", c.Resume, bob, strings.Join(all, "; nor for "))
+}
+
+// A batchAsker gives the Alice of each batch in turn. Batches that differ only in their
+// parts share one, so that her records are checked and indexed once.
+type batchAsker struct {
+	client *Client
+	places []int
+	alice  *protocol.Alice
+}
+
+func (a *batchAsker) aliceOf(b batch) (_ *protocol.Alice, err error) {
+	if a.client.parts() == 1 || a.alice == nil || !slices.Equal(a.places, b.Places) {
+		records := make([]record.Record, len(b.Places))
+		for i, place := range b.Places {
+			records[i] = a.client.Records[place]
+		}
+		if a.alice, err = protocol.NewAlice(records, a.client.Query); err != nil {
+			return nil, err
+		}
+	}
+	a.places, a.alice.Parts, a.alice.Since = b.Places, b.Parts, b.Since
+	return a.alice, nil
 }

@@ -26,7 +26,9 @@ type Client struct {
 	// Batch, if not 0, is the most records that any one query may be charged.
 	Batch int
 	// Resume, if not "", is the path of a file that keeps answers from run to run.
-	Resume  string
+	Resume string
+	// Partial, with Resume, asks nothing, and gives the rows of the answers that the file has.
+	Partial bool
 	Timeout time.Duration
 	// Wait is how long to keep trying a Bob who is absent or busy.
 	Wait time.Duration
@@ -39,8 +41,8 @@ type Client struct {
 	Accepted func(protocol.Terms)
 	Progress func(done, total int64)
 	Emit     func(similarity.Row) error
-	// Warn is told if answers cannot be shown to belong together, and Note what is going on.
-	Warn, Note func(message string)
+	// Warn is told if answers are missing, are asked again, or cannot be shown to belong together.
+	Warn func(message string)
 
 	// Traffic counts the protocol's bytes, without those of TLS or ssh.
 	Traffic transport.Traffic
@@ -94,19 +96,20 @@ func (c *Client) Exec(ctx context.Context, lines []string) error {
 // else each a whole one; for a join they must all serve the same. If any of them
 // fails, the job does.
 func (c *Client) Dial(ctx context.Context, addresses []string) error {
-	routes := make([]route, len(addresses))
-	for i, address := range addresses {
-		routes[i] = route{name: address, prefix: address, target: address, ask: c.dial}
+	var routes []route
+	for _, address := range addresses {
+		routes = append(routes, route{name: address, prefix: address, target: address, listens: true, ask: c.dial})
 	}
 	return c.askAll(ctx, routes)
 }
 
 // A route is the way to one Bob.
 type route struct {
-	name   string // for messages
-	prefix string // for the names of his records, among those of other whole collections
-	target string
-	ask    func(ctx context.Context, target string, q query) error
+	name    string // for messages
+	prefix  string // for the names of his records, among those of other whole collections
+	target  string
+	listens bool // or else he is started for each query
+	ask     func(ctx context.Context, target string, q query) error
 }
 
 // A query is what one connection carries.
@@ -118,11 +121,10 @@ type query struct {
 }
 
 func (c *Client) askAll(ctx context.Context, routes []route) error {
-	r := routes[0]
-	switch {
-	case c.inStages():
+	if c.inStages() {
 		return c.askInBatches(ctx, routes)
-	case len(routes) == 1:
+	}
+	if r := routes[0]; len(routes) == 1 {
 		return blame(r.name, r.ask(ctx, r.target, c.atOnce(c.accept, c.Progress, c.Emit)))
 	}
 	return c.newMerge(routes).run(ctx, func(ctx context.Context, p *peer) error {

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -11,9 +12,8 @@ import (
 	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
-	"github.com/espresso-psi/espresso/internal/base/spool"
 	"github.com/espresso-psi/espresso/pkg/protocol"
-	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 // A fetcher gets all the answers of one collection, from the Bobs who serve it, and opens none.
@@ -25,43 +25,61 @@ type fetcher struct {
 	accept   func(protocol.Terms) error
 	progress func(done, total int64)
 
-	mu          sync.Mutex
-	version     versionCheck
-	queue       []batch
-	done, total int // batches
+	mu      sync.Mutex
+	version versionCheck
+	queue   []batch
+	// These count the batches of this turn.
+	done, total int
+	asked       bool // in any turn
+	advised     bool
 	err         error
 }
 
 func (f *fetcher) answers() []*protocol.Fetched { return f.store.answers(f.version.terms) }
 
+// gaps returns what she lacks, as far as she knows his present version.
+func (f *fetcher) gaps() []protocol.Gap {
+	var present protocol.Terms
+	if f.version.terms != nil {
+		present = *f.version.terms
+	}
+	return present.Gaps(f.client.Records, f.client.Query, f.answers())
+}
+
 // run asks until nothing is missing. That takes a second turn if the first shows that
 // the collection has changed since the last run.
 func (f *fetcher) run(ctx context.Context) error {
-	c := f.client
-	f.version = versionCheck{terms: f.store.lastVersion(), resume: c.Resume, bobs: len(f.routes), warn: c.Warn, note: c.Note}
-	for {
-		for _, gap := range missing(len(c.Records), c.parts(), f.answers()) {
-			f.queue = append(f.queue, gap.cut(c.parts(), len(f.routes), c.Batch)...)
+	c, last := f.client, f.store.last()
+	f.version = versionCheck{resume: c.Resume, bobs: len(f.routes), warn: c.Warn}
+	if last != nil {
+		f.version.terms = &last.Terms
+	}
+	switch {
+	case c.Partial:
+		return f.makeDo()
+	case last != nil && (last.Terms.History || len(f.gaps()) == 0):
+		if err := f.confirm(ctx, last); err != nil {
+			return err
 		}
-		f.total = f.done + len(f.queue)
+	}
+	for turn := 0; ; turn++ {
+		f.queue = c.cut(f.gaps(), len(f.routes))
+		f.done, f.total = 0, len(f.queue)
 		switch {
-		case len(f.queue) > 0:
-			var bobs sync.WaitGroup
-			for _, r := range f.routes {
-				if b, more := f.next(nil); more {
-					bobs.Go(func() { f.work(ctx, r, b) })
-				}
-			}
-			bobs.Wait()
-			if f.err != nil {
-				return f.err
-			}
-		case f.version.confirmed:
+		case len(f.queue) == 0:
 			return nil
-		default:
-			if err := f.confirm(ctx); err != nil {
-				return err
+		case turn == 2:
+			return blame(f.routes[0].name, misfit("", "his answers leave out records that he says he serves"))
+		}
+		var bobs sync.WaitGroup
+		for _, r := range f.routes {
+			if b, more := f.next(nil); more {
+				bobs.Go(func() { f.work(ctx, r, b) })
 			}
+		}
+		bobs.Wait()
+		if f.err != nil {
+			return f.err
 		}
 	}
 }
@@ -71,9 +89,17 @@ func (f *fetcher) run(ctx context.Context) error {
 func (f *fetcher) work(ctx context.Context, r route, b batch) {
 	shelf, asker := f.store.newShelf(), batchAsker{client: f.client}
 	for more := true; more; {
-		err := shelf.keep(b.places, func(spool io.Writer) error { return r.ask(ctx, r.target, f.query(&asker, b, spool)) })
+		answer, err := shelf.keep(b, func(spool io.Writer) error {
+			return r.ask(ctx, r.target, f.query(&asker, b, func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
+				alice.Accepted = f.client.notingLeft(func(t protocol.Terms) error { return f.check(t, b, shelf) })
+				return alice.Fetch(ctx, link, link, spool)
+			}))
+		})
 		f.mu.Lock()
-		f.done++
+		f.done, f.asked = f.done+1, true
+		if err == nil && b.Since == 0 {
+			f.version.learn(answer.Terms)
+		}
 		f.mu.Unlock()
 		b, more = f.next(blame(r.name, err))
 	}
@@ -91,40 +117,17 @@ func (f *fetcher) next(outcome error) (b batch, more bool) {
 	return b, true
 }
 
-// A batchAsker gives the Alice of each batch in turn. Batches that differ only in their
-// parts share one, so that her records are checked and indexed once.
-type batchAsker struct {
-	client *Client
-	places []int
-	alice  *protocol.Alice
-}
-
-func (a *batchAsker) aliceOf(b batch) (_ *protocol.Alice, err error) {
-	if a.client.parts() == 1 || a.alice == nil || !slices.Equal(a.places, b.places) {
-		records := make([]record.Record, len(b.places))
-		for i, place := range b.places {
-			records[i] = a.client.Records[place]
+func (f *fetcher) query(asker *batchAsker, b batch, talk func(context.Context, *protocol.Alice, io.ReadWriter) error) query {
+	q := query{talk: talk, alice: func() (*protocol.Alice, error) {
+		alice, err := asker.aliceOf(b)
+		if err == nil {
+			alice.Progress = f.advance
 		}
-		if a.alice, err = protocol.NewAlice(records, a.client.Query); err != nil {
-			return nil, err
-		}
-	}
-	a.places, a.alice.Parts = b.places, b.parts
-	return a.alice, nil
-}
-
-// query returns that of a batch. With a nil spool it asks only for Bob's terms.
-func (f *fetcher) query(asker *batchAsker, b batch, spool io.Writer) query {
-	q := query{
-		alice: func() (*protocol.Alice, error) { return asker.aliceOf(b) },
-		talk: func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
-			alice.Accepted, alice.Progress = f.client.notingLeft(f.check), f.advance
-			return alice.Fetch(ctx, link, link, spool)
-		},
-	}
+		return alice, err
+	}}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.done > 0 { // he may still count her last batch as running
+	if f.asked { // he may still count her last query as running
 		q.wait = time.Second
 	}
 	return q
@@ -142,27 +145,104 @@ func (f *fetcher) advance(done, total int64) {
 	}
 }
 
-// confirm asks whether the collection has changed, when nothing else is left to ask.
-func (f *fetcher) confirm(ctx context.Context) error {
-	r := f.routes[0]
-	err := blame(r.name, r.ask(ctx, r.target, f.query(&batchAsker{client: f.client}, batch{places: []int{0}}, nil)))
-	if f.version.confirmed || !fault.IsRemote(err) {
+// confirm asks, free of charge, what he serves now.
+func (f *fetcher) confirm(ctx context.Context, last *protocol.Fetched) error {
+	complete := len(f.gaps()) == 0
+	if !complete {
+		last = nil
+	}
+	present, err := f.askTerms(ctx, last)
+	switch {
+	case err != nil && complete && fault.IsRemote(err):
+		return f.acceptFirst(f.version.assume(err))
+	case err != nil:
 		return err
 	}
-	return f.acceptFirst(f.version.assume(err))
+	if _, err := f.version.take(present.Terms, 1); err != nil {
+		return blame(f.routes[0].name, err)
+	}
+	f.version.learn(present.Terms)
+	gaps := f.gaps()
+	if len(gaps) == 0 && (last == nil || !present.Terms.Agrees(last.Terms).Value) && f.routes[0].listens {
+		_, _ = f.askTerms(ctx, present) // a Bob who answers once is waiting for her to come back
+	}
+	ofAll := slices.DeleteFunc(gaps, func(g protocol.Gap) bool { return g.Since > 0 })
+	if err := f.checkBudget(present.Terms, 0, f.client.cut(ofAll, len(f.routes))); err != nil {
+		return blame(f.routes[0].name, err)
+	}
+	return f.acceptFirst(present.Terms)
 }
 
-// check takes the terms of each query, while Bob has yet to charge for it.
-func (f *fetcher) check(t protocol.Terms) error {
+func (f *fetcher) askTerms(ctx context.Context, enough *protocol.Fetched) (*protocol.Fetched, error) {
+	var kept bytes.Buffer
+	r, asker := f.routes[0], &batchAsker{client: f.client}
+	err := r.ask(ctx, r.target, f.query(asker, batch{Places: []int{0}}, func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
+		alice.Accepted = f.client.notingLeft(func(protocol.Terms) error { return nil })
+		return alice.FetchTerms(ctx, link, link, &kept, enough)
+	}))
+	if f.asked = true; err != nil {
+		return nil, blame(r.name, err)
+	}
+	return f.store.keepTerms(kept.Bytes(), f.version.terms)
+}
+
+// makeDo takes the answers that she has, and says what they lack.
+func (f *fetcher) makeDo() error {
+	c, gaps := f.client, f.gaps()
+	if len(gaps) > 0 {
+		c.Warn(c.describeGaps(gaps, f.routes[0].name))
+	}
+	if f.version.terms == nil {
+		return nil
+	}
+	return f.acceptFirst(*f.version.terms)
+}
+
+// check takes the terms of each batch, while Bob has yet to charge for it.
+func (f *fetcher) check(t protocol.Terms, b batch, to *shelf) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if err := spool.CheckRoom(t.Bytes); err != nil {
+	c, rest := f.client, append([]batch{b}, f.queue...)
+	first, err := f.version.take(t, f.total)
+	if err != nil {
 		return err
 	}
-	if first, err := f.version.take(t, f.total); !first || err != nil {
+	if first && !t.History { // the collection may have changed, and left more to ask
+		rest = c.cut(f.gaps(), len(f.routes))
+	}
+	// Of several Bobs, each takes what he gets round to, which is known only at the start.
+	if len(f.routes) == 1 || f.done == 0 {
+		if err := f.checkBudget(t, c.guesses(b), rest); err != nil {
+			return err
+		}
+	}
+	if t.Left.Known && !f.advised {
+		f.advised = true
+		c.warnOfSmallBatches(f.gaps(), rest)
+	}
+	if err := to.reserve(c.keptSize(t, b), len(rest)); err != nil || !first {
 		return err
 	}
 	return f.acceptFirst(t)
+}
+
+// checkBudget stops a job that she could not finish, before she pays for any more of it. His
+// terms allow for the query at hand, which counts as so many guesses of the batches.
+func (f *fetcher) checkBudget(t protocol.Terms, atHand int64, batches []batch) error {
+	c := f.client
+	need := (c.allGuesses(batches)/int64(len(f.routes)) - atHand) / int64(c.parts())
+	now := (atHand + int64(c.parts()) - 1) / int64(c.parts())
+	short := func(left similarity.Maybe[int], limit, hint string) error {
+		return misfit(hint, "the job needs %d more records of your budget, and %s allows only %d, so nothing more is asked",
+			need+now, limit, int64(left.Value)+now)
+	}
+	switch {
+	case t.Lasting.Known && need > int64(t.Lasting.Value):
+		return short(t.Lasting, "Bob's limit that never lapses", "send fewer records, or ask Bob to raise --max-queries")
+	case t.Left.Known && need > int64(t.Left.Value) && c.Resume == "":
+		return short(t.Left, "Bob's limit", "add --resume FILE and run it in each period, send fewer records, or ask Bob to raise --max-queries")
+	}
+	return nil
 }
 
 func (f *fetcher) acceptFirst(t protocol.Terms) error {
@@ -179,7 +259,7 @@ func (f *fetcher) explain(err error) error {
 	var more string
 	switch {
 	case f.client.Resume != "" && len(f.answers()) > 0:
-		more = fmt.Sprintf("%s keeps what has been answered, so the same command asks only for the rest", f.client.Resume)
+		more = fmt.Sprintf("%s keeps what has been answered, so the same command asks only for the rest, and with --partial prints what there is", f.client.Resume)
 	case f.client.Resume == "" && f.version.confirmed && !refused:
 		more = "with --batch N --resume FILE, a failure costs only one batch"
 	default:

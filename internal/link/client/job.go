@@ -17,6 +17,7 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 	if c.Query.Rule == (similarity.Rule{}) {
 		c.Query.Rule = similarity.NewRule(c.Records[0])
 	}
+	c.Query.Partial = c.Partial
 	dealt, err := c.dealt(len(routes))
 	if err != nil {
 		return err
@@ -27,6 +28,10 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 			return err
 		}
 		defer file.close()
+		if routes == nil {
+			routes = file.routes()
+			dealt = dealt || len(routes) == 1
+		}
 	}
 	fetchers, m := c.fetchers(routes, dealt, file)
 	failures := make([]error, len(fetchers))
@@ -40,10 +45,11 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 		return err
 	}
 	if file != nil {
-		var versions []protocol.Terms
+		versions := map[source]protocol.Terms{}
 		for _, f := range fetchers {
-			versions = append(versions, *f.version.terms)
-			f.store.fresh = nil // the file has them
+			if f.store.filed = nil; !c.Partial { // they are read again from the file
+				versions[f.store.bob] = *f.version.terms
+			}
 		}
 		if err := file.release(versions); err != nil {
 			return err
@@ -54,19 +60,24 @@ func (c *Client) askInBatches(ctx context.Context, routes []route) (err error) {
 
 // fetchers returns one for each collection and, if there are several, the merge of their rows.
 func (c *Client) fetchers(routes []route, dealt bool, file *resumeFile) (fetchers []*fetcher, m *merge) {
+	store := func(n, bobs int) *answerStore {
+		return &answerStore{file: file, bob: sourceOf(n, routes[n]), bobs: bobs, warn: c.Warn}
+	}
 	if dealt {
-		return []*fetcher{{client: c, routes: routes, store: &answerStore{file: file}, accept: c.accept, progress: c.Progress}}, nil
+		return []*fetcher{{client: c, routes: routes, store: store(0, len(routes)), accept: c.accept, progress: c.Progress}}, nil
 	}
 	m = c.newMerge(routes)
 	for n, p := range m.peers {
-		store := &answerStore{file: file, bob: n}
-		fetchers = append(fetchers, &fetcher{client: c, routes: routes[n : n+1], store: store, accept: p.accept, progress: p.progress})
+		fetchers = append(fetchers, &fetcher{client: c, routes: routes[n : n+1], store: store(n, 1), accept: p.accept, progress: p.progress})
 	}
 	return fetchers, m
 }
 
 func (c *Client) open(ctx context.Context, fetchers []*fetcher, m *merge) error {
 	open := func(ctx context.Context, f *fetcher, progress func(done, total int64), emit func(similarity.Row) error) error {
+		if c.Partial && len(f.answers()) == 0 {
+			return nil
+		}
 		err := protocol.Open(ctx, c.Records, c.Query, f.answers(), progress, emit)
 		if c.Resume != "" && fault.IsRemote(err) {
 			err = fault.WithHint(err, fmt.Sprintf("%s is damaged, or Bob sent a bad answer; to ask again remove it, "+

@@ -2,6 +2,7 @@ package client
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -38,6 +39,7 @@ type stage struct {
 	allowed int // the bytes, both ways, until the link is cut
 	moved   int
 	after   func()
+	log     server.Log
 	visit   sync.Mutex // held until Alice has closed
 }
 
@@ -47,6 +49,7 @@ func newStage(t *testing.T, his records, c protocol.Config) *stage {
 	l := rt.Must(net.Listen("tcp", "127.0.0.1:0"))
 	t.Cleanup(func() { _ = l.Close() })
 	s := &stage{address: l.Addr().String(), budget: budget.New(budget.Rates{rate}, ""), allowed: math.MaxInt}
+	s.log = server.Log(filepath.Join(t.TempDir(), "log"))
 	s.serve(his, c)
 	go func() {
 		for conn, err := l.Accept(); err == nil; conn, err = l.Accept() {
@@ -55,7 +58,7 @@ func newStage(t *testing.T, his records, c protocol.Config) *stage {
 			bob, after := s.bob, s.after
 			s.mu.Unlock()
 			link := &stageLink{stage: s, Conn: conn}
-			_ = server.Filter{Books: server.Books{Budget: s.budget}}.Answer(t.Context(), bob, link, link)
+			_ = server.Filter{Books: server.Books{Budget: s.budget, Log: s.log}}.Answer(t.Context(), bob, link, link)
 			if after != nil {
 				after()
 			}
@@ -79,10 +82,52 @@ func (s *stage) set(change func()) {
 	change()
 }
 
+func (s *stage) limit(r budget.Rate) {
+	s.visit.Lock()
+	defer s.visit.Unlock()
+	s.budget = budget.New(budget.Rates{r}, "")
+}
+
+// charged returns the most records that any one of his has faced.
 func (s *stage) charged() int {
 	s.visit.Lock()
 	defer s.visit.Unlock()
-	return rt.Must(s.budget.Account("")).Used(rate)
+	account := rt.Must(s.budget.Account(""))
+	s.set(func() { account.Loads = s.bob.Loads() })
+	return account.Used(rate)
+}
+
+type logLine struct {
+	Records, Served   int
+	Charged           *int
+	Protocol, Outcome string
+}
+
+// sum adds up something of each query that he has charged for.
+func (s *stage) sum(of func(logLine) int) (total int) {
+	s.visit.Lock()
+	defer s.visit.Unlock()
+	text, _ := os.ReadFile(string(s.log))
+	for line := range bytes.Lines(text) {
+		var l logLine
+		rt.Must(0, json.Unmarshal(line, &l))
+		if l.Outcome == "ok" && (l.Charged == nil || *l.Charged > 0) {
+			total += of(l)
+		}
+	}
+	return total
+}
+
+func (s *stage) compared() int { return s.sum(func(l logLine) int { return l.Records * l.Served }) }
+
+// leastCharges returns what small fast joins have been charged beyond their records.
+func (s *stage) leastCharges() int {
+	return s.sum(func(l logLine) int {
+		if l.Protocol != "fast-join" || l.Charged == nil {
+			return 0
+		}
+		return *l.Charged - l.Records + 1
+	})
 }
 
 type stageLink struct {
@@ -124,7 +169,7 @@ func job(t *testing.T, hers records, q protocol.Query, batch int, resume string,
 	c := newClient()
 	c.Records, c.Query, c.Wait = hers, q, 0
 	c.Batch, c.Resume, c.Emit = batch, resume, rt.Collect(&rows)
-	c.Warn, c.Note = func(message string) { t.Log(message) }, func(string) {}
+	c.Warn = func(message string) { t.Log(message) }
 	var addresses []string
 	for _, s := range stages {
 		addresses = append(addresses, s.address)
@@ -278,7 +323,7 @@ func TestWhatSheAsksNextDoesNotDependOnWhatSheCouldOpen(t *testing.T) {
 		rt.Must(job(t, hers, join, 0, file, s))
 		s.serve(other, joining)
 		c := newClient()
-		c.Records, c.Query, c.Resume, c.Note = hers, join, file, func(string) {}
+		c.Records, c.Query, c.Resume, c.Warn = hers, join, file, func(string) {}
 		if fails {
 			c.Emit = func(similarity.Row) error { return errors.New("the opening fails") }
 		}

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -17,7 +17,9 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/atomicfile"
 	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/base/history"
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
+	"github.com/espresso-psi/espresso/internal/base/spool"
 	"github.com/espresso-psi/espresso/internal/base/wire"
 	"github.com/espresso-psi/espresso/pkg/protocol"
 	"github.com/espresso-psi/espresso/pkg/record"
@@ -54,36 +56,43 @@ const resumeVersion = 1
 // batchHeader opens an entry's message, whose data is the ids of its records.
 type batchHeader struct {
 	// Bob is his place among those that she was given, and Size that of the response.
-	Bob     int   `msgpack:"bob"`
-	Records int   `msgpack:"records"`
-	Size    int64 `msgpack:"size"`
+	Bob int `msgpack:"bob"`
+	// Route is a hash of his address or command, and Since is the request's.
+	Route   []byte `msgpack:"route,omitempty"`
+	Since   int    `msgpack:"since,omitempty"`
+	Records int    `msgpack:"records"`
+	Size    int64  `msgpack:"size"`
 }
 
 type resumeEntry struct {
 	*protocol.Fetched
-	bob   int
+	bob   source
+	since int
 	whole *io.SectionReader
+}
+
+// A source is where answers came from.
+type source struct {
+	place int    // among the Bobs that she was given
+	route string // or "" in the entries of release 1.2
+}
+
+func sourceOf(place int, r route) source {
+	sum := sha256.Sum256([]byte(r.target))
+	return source{place, string(sum[:8])}
 }
 
 // A recordID is a hash of a record without its name, and of how many just like it come before.
 type recordID [16]byte
 
-func idsOf(records []record.Record) ([]recordID, error) {
+func idsOf(records []record.Record) []recordID {
 	ids, seen := make([]recordID, len(records)), map[recordID]uint64{}
-	hash := sha256.New()
-	out := record.NewWriter(hash)
-	for i, r := range records {
-		r.Name = ""
-		hash.Reset()
-		if err := cmp.Or(out.Write(r), out.Flush()); err != nil {
-			return nil, err
-		}
-		content := recordID(hash.Sum(nil))
+	for i, content := range history.Contents(records) {
 		sum := sha256.Sum256(binary.BigEndian.AppendUint64(content[:], seen[content]))
 		ids[i] = recordID(sum[:])
 		seen[content]++
 	}
-	return ids, nil
+	return ids
 }
 
 // openResume waits for any other run that has the file, and makes one if there is none.
@@ -95,8 +104,9 @@ func openResume(path string, records []record.Record, q protocol.Query) (f *resu
 	if f.header, err = message(wire.Resume, resumeHeaderOf(q), nil); err != nil {
 		return nil, err
 	}
-	if f.ids, err = idsOf(records); err != nil {
-		return nil, err
+	f.ids = idsOf(records)
+	if _, err := os.Stat(path); err != nil && q.Partial {
+		return nil, fault.FileError(path, err)
 	}
 	if err := f.waitForTurn(); err != nil {
 		return nil, fault.FileError(path, err)
@@ -139,8 +149,8 @@ func message[H resumeHeader | batchHeader](t wire.Type, header H, data []byte) (
 }
 
 func (f *resumeFile) read() error {
-	info, err := f.file.Stat()
-	if err != nil || info.Size() == 0 {
+	end, err := f.written()
+	if err != nil || end == 0 {
 		return err
 	}
 	if err := f.checkHeader(); err != nil {
@@ -150,8 +160,8 @@ func (f *resumeFile) read() error {
 	for place, id := range f.ids {
 		places.places[id] = place
 	}
-	for f.size = int64(len(f.header)); f.size < info.Size(); {
-		e, err := readEntry(io.NewSectionReader(f.file, f.size, info.Size()-f.size), places)
+	for f.size = int64(len(f.header)); f.size < end; {
+		e, err := readEntry(io.NewSectionReader(f.file, f.size, end-f.size), places)
 		if errors.Is(err, errShortEntry) {
 			break
 		}
@@ -164,6 +174,32 @@ func (f *resumeFile) read() error {
 	}
 	f.oldSize = f.size
 	return nil
+}
+
+// written returns where the file ends, but for any zeros that a power cut has left there. That is 0
+// if no more than a start of its own header was written.
+func (f *resumeFile) written() (int64, error) {
+	info, err := f.file.Stat()
+	if err != nil {
+		return 0, err
+	}
+	end, block := info.Size(), make([]byte, 1<<16)
+	for data := block[:0]; len(data) == 0 && end > 0; {
+		data = block[:min(end, int64(len(block)))]
+		end -= int64(len(data))
+		if _, err := f.file.ReadAt(data, end); err != nil {
+			return 0, err
+		}
+		data = bytes.TrimRight(data, "\x00")
+		end += int64(len(data))
+	}
+	if end < int64(len(f.header)) {
+		if _, err := f.file.ReadAt(block[:end], 0); err != nil || bytes.HasPrefix(f.header, block[:end]) {
+			return 0, err
+		}
+	}
+	const checksum = 4 // with which a message ends, and which may itself end in zeros
+	return min(end+checksum, info.Size()), nil
 }
 
 func (f *resumeFile) checkHeader() error {
@@ -207,7 +243,8 @@ func (r placeLists) of(ids []byte) []int {
 
 var errShortEntry = errors.New("the entry was not written to its end")
 
-// An entry starts with the length of its message, twice, the second time inverted.
+// An entry starts with the length of its message, twice, the second time inverted. That is
+// written last, once the rest is on disk.
 const prefixSize = 16
 
 func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err error) {
@@ -220,6 +257,8 @@ func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err er
 	}
 	length := binary.BigEndian.Uint64(prefix[:])
 	switch {
+	case prefix == [prefixSize]byte{} || rest.Size() < 2*prefixSize:
+		return e, errShortEntry
 	case length != ^binary.BigEndian.Uint64(prefix[8:]):
 		return e, wire.ErrDamaged
 	case length > uint64(rest.Size()-prefixSize):
@@ -234,6 +273,9 @@ func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err er
 	if err != nil {
 		return e, err
 	}
+	if err := in.End(); err != nil {
+		return e, err
+	}
 	start := prefixSize + int64(length)
 	if h.Size > rest.Size()-start {
 		return e, errShortEntry
@@ -241,17 +283,31 @@ func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err er
 	if e.Fetched, err = protocol.ReadFetched(io.NewSectionReader(rest, start, h.Size)); err != nil {
 		return e, err
 	}
-	e.Places, e.bob, e.whole = places.of(ids), h.Bob, io.NewSectionReader(rest, 0, start+h.Size)
+	e.Places, e.bob, e.since = places.of(ids), source{h.Bob, string(h.Route)}, h.Since
+	e.whole = io.NewSectionReader(rest, 0, start+h.Size)
 	return e, nil
 }
 
+// reserve makes sure of room for an answer of about the size.
+func (f *resumeFile) reserve(size float64) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	err := spool.Reserve(f.file, filepath.Dir(f.path), f.size, size+float64(len(f.ids)*len(recordID{})))
+	if err != nil {
+		_ = f.file.Truncate(f.size) // of what little could be set aside
+		return fault.WithHint(fault.FileError(f.path, err), "make room, or move the resume file to where there is more")
+	}
+	return nil
+}
+
 // add puts the response to a batch on disk, and returns it as it lies there.
-func (f *resumeFile) add(bob int, places []int, response *io.SectionReader) (*io.SectionReader, error) {
-	ids := make([]byte, 0, len(places)*len(recordID{}))
-	for _, place := range places {
+func (f *resumeFile) add(bob source, b batch, response *io.SectionReader) (*io.SectionReader, error) {
+	ids := make([]byte, 0, len(b.Places)*len(recordID{}))
+	for _, place := range b.Places {
 		ids = append(ids, f.ids[place][:]...)
 	}
-	head, err := message(wire.Batch, batchHeader{Bob: bob, Records: len(places), Size: response.Size()}, ids)
+	head, err := message(wire.Batch,
+		batchHeader{Bob: bob.place, Route: []byte(bob.route), Since: b.Since, Records: len(b.Places), Size: response.Size()}, ids)
 	if err != nil {
 		return nil, err
 	}
@@ -259,82 +315,23 @@ func (f *resumeFile) add(bob int, places []int, response *io.SectionReader) (*io
 	defer f.mu.Unlock()
 	var start []byte
 	if f.size == 0 {
-		start = slices.Clone(f.header)
+		start = f.header
+		defer atomicfile.SyncFolder(filepath.Dir(f.path))
 	}
-	start = binary.BigEndian.AppendUint64(start, uint64(len(head)))
-	start = append(binary.BigEndian.AppendUint64(start, ^uint64(len(head))), head...)
+	prefixAt := f.size + int64(len(start))
+	start = slices.Concat(start, make([]byte, prefixSize), head)
 	err = f.file.Truncate(f.size) // of any entry that was left short
 	if err == nil {
-		_, err = io.Copy(io.NewOffsetWriter(f.file, f.size), io.MultiReader(bytes.NewReader(start), response))
+		body := io.MultiReader(bytes.NewReader(start), io.NewSectionReader(response, 0, response.Size()))
+		_, err = io.Copy(io.NewOffsetWriter(f.file, f.size), body)
+	}
+	if err = cmp.Or(err, f.file.Sync()); err == nil {
+		length := uint64(len(head))
+		_, err = f.file.WriteAt(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, length), ^length), prefixAt)
 	}
 	if err := cmp.Or(err, f.file.Sync()); err != nil {
 		return nil, fault.FileError(f.path, err)
 	}
 	f.size += int64(len(start)) + response.Size()
 	return io.NewSectionReader(f.file, f.size-response.Size(), response.Size()), nil
-}
-
-// lastVersion returns the terms of the last answer that an earlier run had from the Bob
-// in this place, or nil.
-func (f *resumeFile) lastVersion(bob int) *protocol.Terms {
-	for _, e := range slices.Backward(f.entries) {
-		if e.bob == bob {
-			return &e.Terms
-		}
-	}
-	return nil
-}
-
-// earlier returns the answers of earlier runs that are of the version, and about a record
-// that she still has.
-func (f *resumeFile) earlier(version protocol.Terms) (answers []*protocol.Fetched) {
-	for _, e := range f.entries {
-		if e.Terms.Agrees(version).Value && slices.Max(e.Places) >= 0 {
-			answers = append(answers, e.Fetched)
-		}
-	}
-	return answers
-}
-
-// release makes the last change to the file, gives up its lock, and reads it again. That must
-// come before any answer is opened, or the next run could show Bob how the opening went.
-func (f *resumeFile) release(versions []protocol.Terms) (err error) {
-	if err := f.dropOutdated(versions); err != nil {
-		return err
-	}
-	f.close()
-	if f.file, err = os.Open(f.path); err != nil {
-		return fault.FileError(f.path, err)
-	}
-	f.lock, f.entries = f.file, nil
-	if err := f.read(); err != nil {
-		return fault.FileError(f.path, err)
-	}
-	return nil
-}
-
-// dropOutdated rewrites the file without the answers that those of the present versions,
-// one for each Bob, have replaced.
-func (f *resumeFile) dropOutdated(versions []protocol.Terms) error {
-	stay := []io.Reader{bytes.NewReader(f.header)}
-	for _, e := range f.entries {
-		if e.bob >= len(versions) || slices.ContainsFunc(versions, func(t protocol.Terms) bool { return e.Terms.Agrees(t).Value }) {
-			stay = append(stay, e.whole)
-		}
-	}
-	if len(stay) > len(f.entries) {
-		return nil
-	}
-	out, err := atomicfile.Create(f.path)
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	if _, err := io.Copy(out, io.MultiReader(append(stay, io.NewSectionReader(f.file, f.oldSize, f.size-f.oldSize))...)); err != nil {
-		return err
-	}
-	if runtime.GOOS == "windows" { // which replaces no file that is open
-		f.close()
-	}
-	return out.Commit()
 }

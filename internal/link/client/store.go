@@ -1,6 +1,9 @@
 package client
 
 import (
+	"bytes"
+	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"sync"
@@ -13,29 +16,53 @@ import (
 // file if there is one, and otherwise in temporary files. It is safe for concurrent use.
 type answerStore struct {
 	file *resumeFile // or nil
-	bob  int         // the collection's place among those that she was given
+	bob  source
+	bobs int // who each fill a shelf
+	warn func(message string)
 
-	mu      sync.Mutex
-	fresh   []*protocol.Fetched // those of this run
-	shelves []*shelf
+	mu sync.Mutex
+	// filed are the answers of this run that the file has, and loose the others.
+	filed, loose []*protocol.Fetched
+	shelves      []*shelf
 }
 
-// answers returns those of this run, and those of earlier ones that are of the version.
+// answers returns those of this run, and those of earlier ones that the version admits. The
+// first is of that version.
 func (s *answerStore) answers(version *protocol.Terms) []*protocol.Fetched {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	all := slices.Concat(s.filed, s.loose)
 	if s.file == nil || version == nil {
-		return s.fresh
+		return all
 	}
-	return append(slices.Clone(s.fresh), s.file.earlier(*version)...)
+	all = append(all, s.file.earlier(*version)...)
+	if n := slices.IndexFunc(all, func(f *protocol.Fetched) bool { return f.Terms.Agrees(*version).Value }); n > 0 {
+		all[0], all[n] = all[n], all[0]
+	}
+	return all
 }
 
-// lastVersion returns the terms of the last answer of an earlier run, or nil.
-func (s *answerStore) lastVersion() *protocol.Terms {
+// last returns the last answer of an earlier run that is about all his records, or nil.
+func (s *answerStore) last() *protocol.Fetched {
 	if s.file == nil {
 		return nil
 	}
-	return s.file.lastVersion(s.bob)
+	return s.file.last(s.bob)
+}
+
+// keepTerms takes a response that has only his terms. It goes in the file if it has numbers that
+// differ from the last, so that a run that cannot reach him leaves out what he has withdrawn.
+func (s *answerStore) keepTerms(kept []byte, last *protocol.Terms) (*protocol.Fetched, error) {
+	data := io.NewSectionReader(bytes.NewReader(kept), 0, int64(len(kept)))
+	f, err := protocol.ReadFetched(data)
+	if err != nil || !f.Terms.History {
+		return f, err
+	}
+	s.loose = append(s.loose, f)
+	if !f.Terms.Agrees(*last).Value {
+		_, err = s.file.add(s.bob, batch{}, data)
+	}
+	return f, err
 }
 
 func (s *answerStore) close() {
@@ -64,31 +91,44 @@ func (h *shelf) close() {
 	}
 }
 
-// keep stores what fetch writes, as the answer about her records at the places.
-func (h *shelf) keep(places []int, fetch func(spool io.Writer) error) (err error) {
+// reserve makes sure of room for an answer of a size and, if they are to stay in the spool, for
+// all that are left of its kind.
+func (h *shelf) reserve(size float64, left int) error {
+	if h.store.file == nil {
+		return h.spool.Reserve(size * max(float64(left)/float64(h.store.bobs), 1))
+	}
+	return cmp.Or(h.spool.Reserve(size), h.store.file.reserve(size))
+}
+
+// keep stores what fetch writes, as the answer to a batch.
+func (h *shelf) keep(b batch, fetch func(spool io.Writer) error) (_ *protocol.Fetched, err error) {
 	if h.spool == nil {
 		if h.spool, err = spool.New(); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	s, start := h.store, h.spool.Size()
 	if err := fetch(h.spool); err != nil {
-		return err
+		return nil, err
 	}
-	data := h.spool.From(start)
+	data, list := h.spool.From(start), &s.loose
 	if s.file != nil {
-		defer h.close()
-		if data, err = s.file.add(s.bob, places, data); err != nil {
-			return err
+		if filed, err := s.file.add(s.bob, b, data); err != nil {
+			s.warn(fmt.Sprintf("an answer that has been paid for will serve this run alone: %v", err))
+		} else {
+			data, list = filed, &s.filed
+			if start == 0 {
+				h.close()
+			}
 		}
 	}
 	f, err := protocol.ReadFetched(data)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	f.Places = places
+	f.Places = b.Places
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.fresh = append(s.fresh, f)
-	return nil
+	*list = append(*list, f)
+	return f, nil
 }

@@ -14,10 +14,12 @@ type versionCheck struct {
 	// those of the last run, if there was one.
 	terms     *protocol.Terms
 	confirmed bool
+	// before are those of the last run, until she has said what has become of its answers.
+	before *protocol.Terms
 
-	resume     string // the path of the file that keeps the answers, or ""
-	bobs       int
-	warn, note func(message string)
+	resume string // the path of the file that keeps the answers, or ""
+	bobs   int
+	warn   func(message string)
 }
 
 // take checks the terms of a query, in a job of so many, and reports whether they are the run's first.
@@ -27,15 +29,42 @@ func (v *versionCheck) take(t protocol.Terms, batches int) (first bool, err erro
 		return false, v.checkLater(t)
 	case !t.Agrees(t).Known && (batches > 1 || v.resume != ""):
 		return false, misfit(sameKey, "he does not show the version of his collection, so his answers cannot be put together")
-	case v.terms == nil:
-	case !t.Agrees(*v.terms).Known:
+	}
+	v.before, v.terms, v.confirmed = v.terms, &t, true
+	if !t.History { // or else his numbers, which are yet to come, may save the answers
+		v.tellOfChange()
+	}
+	return true, nil
+}
+
+// learn takes the terms of a whole answer about all his records, which take has passed.
+func (v *versionCheck) learn(t protocol.Terms) {
+	v.terms = &t
+	v.tellOfChange()
+}
+
+func (v *versionCheck) tellOfChange() {
+	t, before := *v.terms, v.before
+	if v.before = nil; before == nil || before.Shard != t.Shard {
+		return
+	}
+	same := t.Admits(*before)
+	switch {
+	case same.Value:
+	case before.History && t.History:
+		v.warn(fmt.Sprintf("Bob's history has been lost or rolled back, or his settings have changed, so what %s has from since then "+
+			"is asked again, and his numbers may stand for other records now", v.resume))
+	case before.History:
+		v.warn("Bob no longer keeps a history, so all is asked again, and his numbers may stand for other records now")
+	case !same.Known:
 		v.warn(fmt.Sprintf("Bob cannot show that his collection is the one that %s has answers from, so all is asked again; %s",
 			v.resume, sameKey))
-	case !t.Agrees(*v.terms).Value:
-		v.note("Bob's collection or settings have changed, so all is asked again")
+	case t.History:
+		v.warn("Bob's collection or settings changed before he began his history, so all is asked again")
+	default:
+		v.warn("Bob's collection or settings have changed, and he keeps no history, so all is asked and charged again, " +
+			"and his numbers may have shifted; with psica-bob --history FILE only what is new would be")
 	}
-	v.terms, v.confirmed = &t, true
-	return true, nil
 }
 
 func (v *versionCheck) checkLater(t protocol.Terms) error {
@@ -46,7 +75,7 @@ func (v *versionCheck) checkLater(t protocol.Terms) error {
 	case same.Value:
 		return nil
 	case v.bobs > 1:
-		return misfit("a join is dealt among Bobs who serve one collection in the same way; ask any other in a run of its own",
+		return misfit("a join is dealt among Bobs who serve one collection in the same way, and with one history if any; ask any other in a run of its own",
 			"his collection, its version or his settings are not those of the other answers")
 	}
 	return misfit("run it again, to ask about the new version", "his collection or his settings changed between two batches")

@@ -43,9 +43,9 @@ type booking struct {
 	broken  error // why the books could not be kept
 }
 
-// gate checks payer's budget before anything that depends on Bob's data. It charges the
-// query, and logs it, once it has all arrived and before any of its answer leaves.
-func (b *booking) gate(bob *protocol.Bob, payer string, admit func() *protocol.Refusal) protocol.Gate {
+// gate checks payer's budget before anything that depends on Bob's data. It logs the
+// query, and charges it, once it has all arrived and before any of its answer leaves.
+func (b *booking) gate(bob *protocol.Bob, payer string, admit func(protocol.Summary) *protocol.Refusal) protocol.Gate {
 	b.edition = bob.Edition()
 	step := func(do func(s protocol.Summary) (*protocol.Refusal, error)) func(protocol.Summary) *protocol.Refusal {
 		return func(s protocol.Summary) *protocol.Refusal {
@@ -66,25 +66,32 @@ func (b *booking) gate(bob *protocol.Bob, payer string, admit func() *protocol.R
 	var account budget.Account
 	gate := protocol.Gate{
 		Admit: step(func(s protocol.Summary) (_ *protocol.Refusal, err error) {
-			if refusal := admit(); refusal != nil || b.Budget == nil {
+			if refusal := admit(s); refusal != nil || b.Budget == nil {
 				return refusal, nil
 			}
 			account, err = b.Budget.Account(payer)
-			return account.Refusal(s.Charge), err
+			account.Name, account.Loads, account.Since = cmp.Or(b.who.Name, account.Name), bob.Loads(), s.Since
+			return account.Refusal(s), err
 		}),
 		Accept: step(func(protocol.Summary) (*protocol.Refusal, error) { return nil, b.Log.Check() }),
-		Release: step(func(s protocol.Summary) (refusal *protocol.Refusal, err error) {
-			if b.Budget != nil && s.Charge > 0 { // another query of hers may have spent it meanwhile
-				refusal, err = b.Budget.Charge(account, s.Charge)
-			}
-			if refusal == nil && err == nil {
+		Release: step(func(s protocol.Summary) (*protocol.Refusal, error) {
+			log := func(charged int) (err error) {
+				b.summary.Charge = charged
 				b.logged, err = b.Log.add(b.entry(nil))
+				return err
 			}
-			return refusal, err
+			if b.Budget == nil || !b.Budget.Limits() || s.Charge == 0 {
+				return nil, log(s.Charge)
+			}
+			// Another query of hers may have spent it meanwhile. If the log fails, she is not charged.
+			return b.Budget.Charge(account, s, log)
 		}),
 	}
 	if b.Budget != nil && b.Budget.Limits() {
-		gate.Left = func(s protocol.Summary) int { return account.Left() - s.Charge }
+		gate.Left = func(s protocol.Summary) int { return account.After(s).Left() }
+	}
+	if b.Budget != nil && b.Budget.Lasting() {
+		gate.Lasting = func(s protocol.Summary) int { return account.After(s).Lasting() }
 	}
 	return gate
 }

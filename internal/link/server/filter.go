@@ -22,7 +22,7 @@ type Filter struct {
 // Answer returns the query's outcome or, before that, any failure of the books.
 func (f Filter) Answer(ctx context.Context, bob *protocol.Bob, r io.Reader, w io.Writer) error {
 	b := &booking{Books: f.Books, start: time.Now(), who: f.Who}
-	gate := b.gate(bob, f.Who.Asker, func() *protocol.Refusal { return nil })
+	gate := b.gate(bob, f.Who.Asker, func(protocol.Summary) *protocol.Refusal { return nil })
 	link := transport.OfAlice(f.Timeout).Watch(r, w, func() {})
 	err := link.Run(func() error {
 		summary, err := bob.AnswerThrough(ctx, link, link, gate)

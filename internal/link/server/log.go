@@ -32,6 +32,7 @@ type entry struct {
 	Records  int           `json:"records"`
 	Items    int64         `json:"items"`
 	Charged  *int          `json:"charged,omitempty"` // where that is not Records
+	Since    int           `json:"since,omitempty"`
 	Served   int           `json:"served"`
 	Version  string        `json:"version,omitempty"`
 	Seconds  json.Number   `json:"seconds"`
@@ -48,7 +49,7 @@ func (b *booking) entry(err error) entry {
 	s := b.summary
 	e := entry{
 		Time: b.start.UTC().Format("2006-01-02T15:04:05.000Z"), Visitor: b.who, Protocol: s.Protocol, Kind: s.Kind,
-		Records: s.Records, Items: s.Items, Served: s.Served,
+		Records: s.Records, Items: s.Items, Since: s.Since, Served: s.Served,
 		Seconds: json.Number(seconds(time.Since(b.start))), Outcome: "ok",
 	}
 	if err == nil && s.Charge != s.Records {

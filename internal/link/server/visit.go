@@ -27,6 +27,8 @@ type visit struct {
 	raw      net.Conn
 	booking  booking
 	admitted bool
+	// again marks one that asks only for his terms, ahead of her query.
+	again bool
 	// isTheQuery marks the one visit that ends a server with Once.
 	isTheQuery bool
 }
@@ -112,7 +114,7 @@ func (who Visitor) payer() string {
 	}
 }
 
-func (v *visit) admit() *protocol.Refusal {
+func (v *visit) admit(s protocol.Summary) *protocol.Refusal {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if _, listed := (*v.allowed.Load())[v.booking.who.Key]; v.config.Identity != nil && !listed {
@@ -128,6 +130,7 @@ func (v *visit) admit() *protocol.Refusal {
 	v.running++
 	v.forget(v.raw)
 	v.wake()
+	v.again = s.Again
 	v.claimOnce()
 	return nil
 }
@@ -135,7 +138,7 @@ func (v *visit) admit() *protocol.Refusal {
 // claimOnce makes this visit the one query of a server with Once, if it is the
 // first. It needs the lock.
 func (v *visit) claimOnce() {
-	if v.config.Once && !v.draining {
+	if v.config.Once && !v.draining && !v.again {
 		v.draining, v.isTheQuery = true, true
 	}
 }
