@@ -44,7 +44,7 @@ var sections = []tool.Section{
 		"The response waits in a private file in `TMPDIR`, about 60 bytes for each key, until every connection has " +
 		"closed. Only then does she open it.\n\n" +
 		"With `--fast` the rows are the same, for far less work on large collections. Her privacy then rests on the " +
-		"Ring-LPN assumption, and a small query is charged a few more records than it has."},
+		"Ring-LPN assumption, and each query of key records is charged at least 704 keys."},
 	{Title: "Long jobs", Text: "With `--batch N` a job is several queries, whose rows are those of one. Bob shows the " +
 		"version of his collection with each, and answers from two versions are never mixed. A join is cut between its " +
 		"keys' positions. She stops before she pays if his limit could never cover the job, or if she has no room for it.\n\n" +

@@ -125,7 +125,8 @@ func (q *answering) checkJoin() error {
 		return refusef(Policy, askWith(q.form)+", with "+setting.AskJoin.String()+", which needs release 1.2 or later",
 			"Bob answers only joins")
 	case !joins && asked:
-		return refusef(Policy, "leave out "+setting.AskJoin.String()+", or ask Bob to serve with "+setting.ServeJoin.String(), "Bob does not answer joins")
+		return refusef(Policy, "leave out "+setting.AskJoin.String()+", or ask Bob to serve with "+setting.ServeJoin.String()+
+			wordsIf(q.layout.protocol.id == FastJoin, " and "+setting.ServeFast.String()), "Bob does not answer joins")
 	case q.layout.protocol.id&^q.config.Answers == FastJoin:
 		return refusef(Policy, "leave out "+setting.AskFast.String()+", or ask Bob to add "+setting.ServeFast.String(),
 			"Bob does not answer fast joins")

@@ -12,6 +12,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
 	"github.com/espresso-psi/espresso/internal/base/wire"
+	"github.com/espresso-psi/espresso/internal/crypto/fastjoin"
 	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/similarity"
@@ -140,17 +141,22 @@ func TestAnEstimateFromSomeBandsGoesByTheirNumber(t *testing.T) {
 func TestABatchThatHeSuggestsIsAnswered(t *testing.T) {
 	t.Parallel()
 	rng, suggested := rt.Rand(2), 0
-	for trial := range 300 {
+	for trial := range 500 {
 		positions := 1 + rng.IntN(30)
 		hers, his := rt.KeyRecords(rng, 1+rng.IntN(200), positions, 99), rt.KeyRecords(rng, 1+rng.IntN(100), positions, 99)
 		c, q := Config{Answers: Join}, Query{Join: true}
-		if trial%3 == 0 {
+		switch trial % 4 {
+		case 0:
 			c, q = Config{}, Query{}
+		case 1:
+			c.Answers, c.MaxRecords, q.Fast = FastJoin, rng.IntN(2)*rng.IntN(200), true
 		}
-		c.MaxItems, c.MaxWork = int64(rng.IntN(2)*rng.IntN(900)), int64(rng.IntN(2)*rng.IntN(3000+30_000*(trial%2)))
+		if c.MaxRecords == 0 { // which he applies before any limit that may follow from his data
+			c.MaxItems, c.MaxWork = int64(rng.IntN(2)*rng.IntN(2000)), int64(rng.IntN(2)*rng.IntN(3000+90_000*rng.IntN(2)))
+		}
 		bob := marked(his, c, "s")
 		refusal := func(records, parts int) *Refusal {
-			h := hello{Version: version, ID: newID(), Query: rt.Must(Query{Rule: similarity.NewRule(hers[0]), Join: q.Join}.parameters()), Records: records}
+			h := hello{Version: version, ID: newID(), Query: rt.Must(Query{Rule: similarity.NewRule(hers[0]), Join: q.Join, Fast: q.Fast}.parameters()), Records: records}
 			var sizes []byte
 			for _, r := range hers[:records] {
 				sizes = append(sizes, be32(r.Size())...)
@@ -174,10 +180,14 @@ func TestABatchThatHeSuggestsIsAnswered(t *testing.T) {
 		if !q.Join {
 			positions = 1
 		}
-		if r := refusal(joinkey.Batch(len(hers), positions, positions*batch)); r != nil {
+		most := positions * batch
+		if q.Fast {
+			most = fastjoin.Within(most)
+		}
+		if r := refusal(joinkey.Batch(len(hers), positions, most)); r != nil {
 			t.Fatalf("trial %d: batches of %d are refused too: %v", trial, batch, r)
 		}
-		if q.Join && c.MaxWork == 0 && refusal(joinkey.Batch(len(hers), positions, positions*(batch+1))) == nil {
+		if c.Answers == Join && c.MaxWork == 0 && refusal(joinkey.Batch(len(hers), positions, positions*(batch+1))) == nil {
 			t.Fatalf("trial %d: he suggests %d where more would do", trial, batch)
 		}
 	}

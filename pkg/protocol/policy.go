@@ -79,12 +79,16 @@ func (q *answering) checkProtocol() error {
 func (q *answering) checkRecords() error {
 	n, c := q.hello.Records, q.config
 	switch {
-	case c.MaxRecords > 0 && q.summary.Charge > c.MaxRecords && !q.layout.listed && q.layout.protocol.batch(q.layout, c.MaxRecords).charge() > c.MaxRecords:
-		return refusef(Policy, "ask by another protocol, or ask Bob to raise "+setting.MaxRecords.String(),
-			"the smallest query by %q counts as more than the %d records that Bob takes", q.layout.protocol.name, c.MaxRecords)
 	case c.MaxRecords > 0 && q.summary.Charge > c.MaxRecords:
-		return refusef(Policy, inBatches(c.MaxRecords)+", or ask Bob to raise "+setting.MaxRecords.String(),
-			"the query has %d records, and Bob takes at most %d", q.summary.Charge, c.MaxRecords)
+		mend, counted := inBatches(c.MaxRecords), "has"
+		if p := q.layout; !p.listed && p.protocol.batch(p, c.MaxRecords).charge() > c.MaxRecords {
+			mend = "leave out " + setting.AskFast.String() // which alone has a least charge
+		}
+		if q.summary.Charge != n {
+			counted = "counts as"
+		}
+		return refusef(Policy, mend+", or ask Bob to raise "+setting.MaxRecords.String(),
+			"the query %s %d records, and Bob takes at most %d", counted, q.summary.Charge, c.MaxRecords)
 	case n > math.MaxInt32:
 		return refusef(Policy, inBatches(1<<20), "the query has %d records, and no Bob takes so many", n)
 	}
@@ -153,10 +157,10 @@ func (q *answering) smaller(fit int, sketcher, limit string) string {
 // the work sets it, it is a power of two, since that can depend on sizes that he hides.
 func (q *answering) fit() int {
 	c, p := q.config, q.layout
-	if p.listed { // so that no batch has to search them
-		p.alice.sizes = []int{slices.Max(p.alice.sizes)}
+	largest := 1 << 20
+	if p.listed { // each batch that he tries has a list of sizes, and she has paid for none
+		p.alice.sizes, largest = []int{slices.Max(p.alice.sizes)}, 1<<13
 	}
-	const largest = 1 << 20
 	costOf := func(n int) cost { return q.costOf(p.protocol.batch(p, n)) }
 	n := sort.Search(min(p.charge(), cmp.Or(c.MaxRecords, largest), largest), func(i int) bool {
 		return c.MaxItems > 0 && costOf(i+1).held > c.MaxItems
@@ -164,7 +168,8 @@ func (q *answering) fit() int {
 	for c.MaxWork > 0 && n > 0 && costOf(n).allWork() > float64(c.MaxWork) {
 		n = 1 << bits.Len(uint(n-1)) >> 1
 	}
-	if n > 0 && c.MaxRecords > 0 && p.protocol.batch(p, n).charge() > c.MaxRecords { // there is a least charge
+	// A least charge can make a smaller batch count as more than a larger one.
+	if n > 0 && (c.MaxRecords > 0 && p.protocol.batch(p, n).charge() > c.MaxRecords || c.MaxItems > 0 && costOf(n).held > c.MaxItems) {
 		return 0
 	}
 	return n
