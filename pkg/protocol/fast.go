@@ -14,6 +14,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/safemsgpack"
 	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/base/spool"
+	"github.com/espresso-psi/espresso/internal/base/sysmemory"
 	"github.com/espresso-psi/espresso/internal/crypto/fastjoin"
 	"github.com/espresso-psi/espresso/internal/crypto/field"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
@@ -53,6 +54,15 @@ func (s fastSteps) extent(h hello) (extent, error) {
 		x.guesses = s.counted(x)
 	}
 	return x, nil
+}
+
+// declare also finds her repeated keys, which is the one step whose time depends on them.
+func (s fastSteps) declare(a *Alice) error {
+	err := s.joined.declare(a)
+	if err == nil {
+		joinerOf(a).table.Repeats()
+	}
+	return err
 }
 
 // entriesPerOperation is how many of his entries take about as long as a group operation.
@@ -139,6 +149,9 @@ func (a *fastAsker) writeBlock(ctx context.Context, w io.Writer, room *fastjoin.
 
 func (s fastSteps) answer(ctx context.Context, q *answering) error {
 	f := &fastAnswer{q: q, answer: q.newJoinAnswer(), blocks: s.blocks(q.layout.extent)}
+	if err := checkMemory(f.blocks[0]); err != nil {
+		return err
+	}
 	if err := f.openSpool(); err != nil {
 		return err
 	}
@@ -169,6 +182,15 @@ type answeredBlock struct {
 	parts []int
 	reply []byte
 	key   *fastjoin.Key
+}
+
+// checkMemory is for a part that is larger than a block should be, since a part is never cut.
+func checkMemory(b fastjoin.Block) error {
+	if need := b.VectorSize() + b.TableSize(); b.Oversized() && int64(need) > sysmemory.Usable()/2 {
+		return refusef(Policy, "send fewer records at a time, "+setting.InBatches.String()+" N",
+			"one part of the query would take about %s, which is too much of Bob's memory", bytesize.About(float64(need)))
+	}
+	return nil
 }
 
 func (f *fastAnswer) openSpool() (err error) {
@@ -224,20 +246,24 @@ func (f *fastAnswer) readBlocks(ctx context.Context, r io.Reader) (err error) {
 }
 
 func readBlock(ctx context.Context, r io.Reader, room *fastjoin.Room, b fastjoin.Block) (done answeredBlock, err error) {
-	// His trees are several times as large as her table, so he waits for an eighth of that.
 	var seed fastjoin.Seed
-	start, err := safemsgpack.ReadN(r, len(seed)+b.TableSize()/field.Size/8*field.Size)
+	if _, err := io.ReadFull(r, seed[:]); err != nil {
+		return done, err
+	}
+	// His vector is two to four times as large as her table. So he waits for an eighth of
+	// that or, where it has no bound, for all.
+	first := b.TableSize() / 8
+	if b.Oversized() {
+		first = b.TableSize()
+	}
+	if r, err = afterArrival(r, first); err != nil {
+		return done, err
+	}
+	bob, err := fastjoin.NewBob(ctx, room, b, seed)
 	if err != nil {
 		return done, err
 	}
-	bob, err := fastjoin.NewBob(ctx, room, b, fastjoin.Seed(start))
-	if err != nil {
-		return done, err
-	}
-	if err := bob.Take(start[len(seed):]); err != nil {
-		return done, err
-	}
-	if err := eachRead(r, b.TableSize()-len(start[len(seed):]), bob.Take); err != nil {
+	if err := eachRead(r, b.TableSize(), bob.Take); err != nil {
 		return done, err
 	}
 	transfers, err := safemsgpack.ReadN(r, b.TransfersSize())
@@ -252,7 +278,7 @@ func readBlock(ctx context.Context, r io.Reader, room *fastjoin.Room, b fastjoin
 func (f *fastAnswer) writeBlocks(ctx context.Context, w io.Writer) error {
 	if f.earlier != nil {
 		if err := copyN(w, f.earlier.From(0), int(f.earlier.Size())); err != nil {
-			return err
+			return cmp.Or(context.Cause(ctx), f.diskError(err))
 		}
 	}
 	return f.writeBlock(ctx, w, f.last)

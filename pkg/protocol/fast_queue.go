@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"bytes"
 	"context"
 	"io"
 	"slices"
@@ -21,6 +22,7 @@ type queue struct {
 const queuePiece, queuePieces = 1 << 18, 1 << 8
 
 // throughQueue runs both ends of a queue, and returns the first failure once both have stopped.
+// So the end at the link first finishes its piece, which only closing the link can cut short.
 func throughQueue(ctx context.Context, fill, drain func(q *queue) error) error {
 	group, ctx := errgroup.WithContext(ctx)
 	q := &queue{ctx: ctx, full: make(chan []byte, queuePieces), free: make(chan []byte, queuePieces+2)}
@@ -112,6 +114,16 @@ func writeBehind(ctx context.Context, send func(piece []byte) error, produce fun
 			}
 		}
 	})
+}
+
+// afterArrival waits for n bytes of r, and returns a reader that starts with them.
+func afterArrival(r io.Reader, n int) (io.Reader, error) {
+	var pieces []io.Reader
+	err := eachRead(r, n, func(piece []byte) error {
+		pieces = append(pieces, bytes.NewReader(bytes.Clone(piece)))
+		return nil
+	})
+	return io.MultiReader(append(pieces, r)...), err
 }
 
 // eachRead passes the next n bytes of r to use, in pieces of a power of two but for the last.

@@ -8,10 +8,12 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
@@ -136,13 +138,34 @@ func TestHugeFastJoinsAllocateLittle(t *testing.T) {
 	bob, alice := marked(his, fastJoins, "s"), rt.Must(NewAlice(his, fast))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	for want, n := range map[string]int{"its end where data belongs": 1 << 30, "2^30": 1<<30 + 1, "no records": 0, "from 1": math.MaxInt} {
-		if _, err := respond(bob, message(wire.Hello, fastHello(his, n, 1), make([]byte, 1<<20))); !strings.Contains(fmt.Sprint(err), want) {
+	for want, n := range map[string]int{
+		"its end where data belongs": 2_000_000, "its end where|Bob's memory": 1 << 30, `2\^30`: 1<<30 + 1, "no records": 0, "from 1": math.MaxInt,
+	} {
+		if _, err := respond(bob, message(wire.Hello, fastHello(his, n, 1), make([]byte, 1<<20))); !regexp.MustCompile(want).MatchString(fmt.Sprint(err)) {
 			t.Errorf("%d records: %v", n, err)
 		}
 	}
 	terms := accept{Version: version, ID: alice.hello.ID, Records: math.MaxInt32, Join: &joinTerms{Entries: math.MaxInt32, LongestName: 1 << 16}}
 	_, err := replay(alice, message(wire.Accept, terms, make([]byte, 1<<20)))
+	runtime.ReadMemStats(&after)
+	if spent := after.TotalAlloc - before.TotalAlloc; !fault.IsRemote(err) || spent > 64<<20 {
+		t.Errorf("%d bytes allocated; %v", spent, err)
+	}
+}
+
+// The part is larger than a block, and she sends a quarter of its table.
+func TestBobWaitsForAllOfAnOversizedTable(t *testing.T) {
+	his := records{rt.Keyed("b", "x")}
+	bob, request := marked(his, fastJoins, "s"), message(wire.Hello, fastHello(his, 2_400_000, 1), make([]byte, 17<<20))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	heard, asked := io.Pipe()
+	go func() { // this outlasts the time that he would need to start
+		_, _ = asked.Write(request[:len(request)-100])
+		time.Sleep(200 * time.Millisecond)
+		_ = asked.Close()
+	}()
+	_, err := bob.Answer(t.Context(), heard, io.Discard, nil)
 	runtime.ReadMemStats(&after)
 	if spent := after.TotalAlloc - before.TotalAlloc; !fault.IsRemote(err) || spent > 64<<20 {
 		t.Errorf("%d bytes allocated; %v", spent, err)

@@ -2,9 +2,12 @@ package joinkey
 
 import (
 	"bytes"
+	"context"
 	"hash/maphash"
 	"math/bits"
 	"slices"
+
+	"github.com/espresso-psi/espresso/internal/base/parallel"
 )
 
 // MaxHolders is the most of Bob's records that may have one key. A key of more is
@@ -60,6 +63,7 @@ func (x *Index) add(lo, n int) {
 	}
 	for i, key := range keys[:n] {
 		if !present[i] {
+			x.earlier[lo+i] = 0
 			continue
 		}
 		s, hash := x.find(key, hashes[i])
@@ -107,4 +111,35 @@ func (x *Index) Ranks() []uint16 {
 		}
 	}
 	return ranks
+}
+
+// EachIndex calls do with the index of each part, on every core. That lasts for the call.
+func (t *Table) EachIndex(do func(part int, x *Index)) {
+	share := (t.Parts() + parallel.Workers() - 1) / parallel.Workers()
+	_ = parallel.Chunks(context.Background(), t.Parts(), share, func(lo, hi int) error { // nothing fails
+		var x Index
+		for part := lo; part < hi; part++ {
+			x.Build(t, part)
+			do(part, &x)
+		}
+		return nil
+	})
+}
+
+// Repeats returns, for each element of each part, 0 unless an earlier one has its key, and
+// else the first of those, plus 1. The first call finds them.
+func (t *Table) Repeats() [][]uint32 {
+	t.findRepeats.Do(func() {
+		t.repeats = make([][]uint32, t.Parts())
+		t.EachIndex(func(part int, x *Index) {
+			firsts := slices.Clone(x.earlier)
+			for element, earlier := range firsts {
+				if earlier != 0 && firsts[earlier-1] != 0 {
+					firsts[element] = firsts[earlier-1]
+				}
+			}
+			t.repeats[part] = firsts
+		})
+	})
+	return t.repeats
 }

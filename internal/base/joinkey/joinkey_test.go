@@ -2,8 +2,12 @@ package joinkey
 
 import (
 	"bytes"
+	"fmt"
 	"math"
+	"runtime"
 	"testing"
+
+	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 func TestItemsAscendAndSplitAgain(t *testing.T) {
@@ -36,5 +40,20 @@ func TestBandsAreTheWidestAndFewestAndCanBeNamed(t *testing.T) {
 		if got, base := BandsOf(b.Recipe("x/1 scaled=2")); got != b || base != "x/1 scaled=2" {
 			t.Errorf("%q gives %+v and %q", b.Recipe("x/1"), got, base)
 		}
+	}
+}
+
+func TestRepeatsLeadToTheFirstOfEachKey(t *testing.T) {
+	var records []record.Record
+	for _, items := range [][]string{{"1:a", "2:a"}, {"1:b", "2:a"}, {"1:a"}, {"2:c"}, {"1:a", "2:c"}} {
+		records = append(records, record.Record{Recipe: Recipe("test/1", 2), Set: record.NewSet(items...)})
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that the second part is indexed in the memory of the first
+	table, err := NewTable(records)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(table.Repeats()); got != "[[0 0 1 0 1] [0 1 0 0 4]]" {
+		t.Error(got)
 	}
 }

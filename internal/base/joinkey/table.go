@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"sort"
+	"sync"
 
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -18,6 +19,9 @@ type Table struct {
 	items []uint16
 	// ends has, for each plain set, where its elements end.
 	ends []int
+
+	findRepeats sync.Once
+	repeats     [][]uint32
 }
 
 // NewTable cuts up sets of one recipe, of which there is at least one.

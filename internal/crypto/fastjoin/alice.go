@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
+	"encoding/binary"
+	"math"
 	"sync"
 
 	"github.com/espresso-psi/espresso/internal/base/joinkey"
@@ -21,7 +23,8 @@ type Alice struct {
 	seeds  sync.Map // of the blocks that she has planned, by number
 }
 
-// NewAlice returns the one who asks, or has asked, about her keys under the secret.
+// NewAlice returns the one who asks, or has asked, about her keys under the secret. If she
+// has called [joinkey.Table.Repeats] before she connects, Bob cannot time that.
 func NewAlice(secret Secret, keys *joinkey.Table) *Alice { return &Alice{secret: secret, keys: keys} }
 
 // Table is the first half of step 1. It returns the seed, and U.
@@ -132,8 +135,14 @@ func (s *Share) rebuild(c []field.Element, t *tree.Tree, i int, receiver *transf
 	return nil
 }
 
+var le = binary.LittleEndian
+
 // KeptSize returns the length of what [Share.Keep] gives for a part of so many elements.
 func KeptSize(elements int) int { return pointSize + elements*field.Size }
+
+// repeatMark is the high word of what she keeps for a repeat, and of no element of the field.
+// The low word is the first element with that key.
+const repeatMark = math.MaxUint64
 
 // Keep returns R, and the z of each of her elements in the block's part n.
 func (s *Share) Keep(ctx context.Context, room *Room, n int) ([]byte, error) {
@@ -142,9 +151,14 @@ func (s *Share) Keep(ctx context.Context, room *Room, n int) ([]byte, error) {
 	return kept, parallel.Chunks(ctx, s.block.elements, grain, func(lo, hi int) error {
 		var inputs [grain * join.InputSize]byte
 		var z [grain]field.Element
-		s.alice.inputs(inputs[:(hi-lo)*join.InputSize], s.block, n, lo)
+		repeats := s.alice.inputs(inputs[:(hi-lo)*join.InputSize], s.block, n, lo)
 		sumsOf(z[:hi-lo], s.cells, s.seed, inputs[:(hi-lo)*join.InputSize])
 		field.Encode(kept[KeptSize(lo):], z[:hi-lo])
+		for i, first := range repeats[:hi-lo] {
+			mask, at := -isRepeat(first), kept[KeptSize(lo+i):]
+			le.PutUint64(at, le.Uint64(at)&^mask|uint64(first-1)&mask)
+			le.PutUint64(at[8:], le.Uint64(at[8:])|repeatMark&mask)
+		}
 		return nil
 	})
 }
@@ -152,6 +166,9 @@ func (s *Share) Keep(ctx context.Context, room *Room, n int) ([]byte, error) {
 // Finalize returns the PRF of a part, from what she has kept of it.
 func Finalize(kept []byte) join.Finalize {
 	return func(y []byte, i int, input []byte) []byte {
+		if z := kept[KeptSize(i):]; le.Uint64(z[8:]) == repeatMark {
+			i = int(min(le.Uint64(z), uint64(i)))
+		}
 		var room [128]byte
 		data := append(append(room[:0], outputLabel...), kept[:pointSize]...)
 		sum := sha256.Sum256(append(append(data, input...), kept[KeptSize(i):KeptSize(i+1)]...))

@@ -52,6 +52,9 @@ func NewBob(ctx context.Context, room *Room, b Block, seed Seed) (*Bob, error) {
 
 // Take takes the next cells of U.
 func (b *Bob) Take(data []byte) error {
+	if len(data)%field.Size != 0 {
+		panic("fastjoin: part of a cell")
+	}
 	var u [grain]field.Element
 	for len(data) > 0 {
 		some := u[:min(grain, len(data)/field.Size)]

@@ -95,6 +95,12 @@ func (b Block) Counted() int { return max(b.size(), (b.cells+1)/2) }
 // Work returns about what it costs Bob before his entries, in group operations.
 func (b Block) Work() int { return runs*b.transfersOfARun() + b.ring()/64 }
 
+// Oversized reports whether it is one part of more than BlockElements.
+func (b Block) Oversized() bool { return b.size() > BlockElements }
+
+// VectorSize returns the number of bytes that each party's vector takes in memory.
+func (b Block) VectorSize() int { return 2 * b.ring() * field.Size }
+
 // TableSize returns the number of bytes in U.
 func (b Block) TableSize() int { return b.cells * field.Size }
 

@@ -29,9 +29,10 @@ func keysOf(n int) *joinkey.Table {
 	return rt.Must(joinkey.NewTable(records))
 }
 
+// inputsOf returns those of her keys, repeats and all.
 func inputsOf(a *Alice, b Block, n int) [][]byte {
 	inputs := make([]byte, b.elements*join.InputSize)
-	a.inputs(inputs, b, n, 0)
+	join.Inputs(inputs, a.keys, b.Parts[n], 0, nil)
 	return slices.Collect(slices.Chunk(inputs, join.InputSize))
 }
 
@@ -119,6 +120,18 @@ func TestHerTableIsMaskedAndItsFreeCellsAreSecret(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// A repeat would find its cells in the cache, and Bob could time that.
+func TestWhileBobCanWatchSheWorksOnNoInputTwice(t *testing.T) {
+	a, b := NewAlice(Secret{1}, keysOf(700)), Deal([]int{1, 0}, 800, BlockElements)[0]
+	seen := map[string]bool{}
+	for u := range slices.Chunk(rt.Must(a.allInputs(t.Context(), new(Room), b)), join.InputSize) {
+		seen[string(u)] = true
+	}
+	if len(seen) != b.size() {
+		t.Errorf("%d inputs of %d differ", len(seen), b.size())
 	}
 }
 

@@ -19,7 +19,7 @@ type purpose uint32
 const (
 	forSeed    purpose = iota // a stream for each attempt
 	forRun                    // a stream for each run
-	forFillers                // the inputs that stand for no key
+	forFillers                // the inputs that stand for no key, or for a repeat
 	forCells                  // the free ones
 )
 

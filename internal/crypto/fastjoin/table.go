@@ -2,10 +2,7 @@ package fastjoin
 
 import (
 	"context"
-	"crypto/rand"
-	"encoding/binary"
 	"errors"
-	"math/bits"
 	"slices"
 
 	"github.com/espresso-psi/espresso/internal/base/parallel"
@@ -17,80 +14,33 @@ import (
 // How Alice fills her table P. All of it follows from her secret and her keys, so that she
 // can find her seed again from a stored state.
 
-// inputs sets those of some elements of the block's part n, from lo on.
-func (a *Alice) inputs(out []byte, b Block, n, lo int) {
+// inputs sets those of up to a grain of elements of the block's part n, from lo on. A repeat
+// gets a random one, so that no step's time shows how many there are. It returns what
+// [joinkey.Table.Repeats] has for each.
+func (a *Alice) inputs(out []byte, b Block, n, lo int) (repeats [grain]uint32) {
+	all := a.keys.Repeats()[b.Parts[n]]
+	copy(repeats[:], all[min(lo, len(all)):])
+	var wanted [grain]uint16
+	for i, first := range repeats {
+		wanted[i] = uint16(1 - isRepeat(first))
+	}
 	a.secret.stream(b, forFillers, 0).Fill(out, int64(n*b.elements+lo)*join.InputSize)
-	join.Inputs(out, a.keys, b.Parts[n], lo)
+	join.Inputs(out, a.keys, b.Parts[n], lo, wanted[:])
+	return repeats
 }
 
-// distinctInputs returns those of the whole block, with a random one for each repeat.
-func (a *Alice) distinctInputs(ctx context.Context, room *Room, b Block) ([]byte, error) {
+func isRepeat(first uint32) uint64 { return -uint64(first) >> 63 }
+
+// allInputs returns those of the whole block. Each has its position in it, so none is there twice.
+func (a *Alice) allInputs(ctx context.Context, room *Room, b Block) ([]byte, error) {
 	inputs, size := resize(&room.inputs, b.size()*join.InputSize), b.elements*join.InputSize
 	// Each job takes a few records through many parts, since a record's keys lie together.
-	err := parallel.Chunks(ctx, b.elements, grain, func(lo, hi int) error {
+	return inputs, parallel.Chunks(ctx, b.elements, grain, func(lo, hi int) error {
 		for n := range b.Parts {
 			a.inputs(inputs[n*size:][lo*join.InputSize:hi*join.InputSize], b, n, lo)
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	// An input has its position in it, so no two parts share one.
-	return inputs, parallel.Each(ctx, len(b.Parts), func(n int) error {
-		replaceRepeats(inputs[n*size:][:size], a.secret.stream(b, forFillers, 1+n).Reader())
-		return nil
-	})
-}
-
-// replaceRepeats draws for every input, whether or not it repeats an earlier one.
-func replaceRepeats(inputs []byte, random func([]byte)) {
-	seen := newInputSet(inputs)
-	fillers := make([]byte, min(len(inputs), grain*join.InputSize))
-	for at := 0; at < len(inputs); at += len(fillers) {
-		random(fillers)
-		for i := 0; i < min(len(fillers), len(inputs)-at); i += join.InputSize {
-			place := (at + i) / join.InputSize
-			join.SetIf(seen.add(place), seen.at(place), (*[join.InputSize]byte)(fillers[i:]))
-		}
-	}
-}
-
-// An inputSet holds some of a list of inputs, by their places.
-type inputSet struct {
-	inputs []byte
-	// A slot has 32 bits of an input above its place plus 1, or is 0.
-	slots []uint64
-	// scatter is odd and secret, so that nobody can choose keys that crowd the slots.
-	scatter uint64
-	shift   int
-}
-
-func newInputSet(inputs []byte) *inputSet {
-	var random [8]byte
-	rand.Read(random[:])
-	width := bits.Len(uint(2 * len(inputs) / join.InputSize))
-	return &inputSet{inputs, make([]uint64, 1<<width), binary.BigEndian.Uint64(random[:]) | 1, 64 - width}
-}
-
-func (s *inputSet) at(place int) *[join.InputSize]byte {
-	return (*[join.InputSize]byte)(s.inputs[place*join.InputSize:])
-}
-
-// add returns 1 if it has an equal input already, and else 0.
-func (s *inputSet) add(place int) int {
-	input := s.at(place)
-	start := binary.BigEndian.Uint64(input[:])
-	for at := start * s.scatter >> s.shift; ; at++ {
-		slot := &s.slots[at&uint64(len(s.slots)-1)]
-		if *slot == 0 {
-			*slot = start<<32 | uint64(place+1)
-			return 0
-		}
-		if *slot>>32 == start&(1<<32-1) && *s.at(int(uint32(*slot)) - 1) == *input {
-			return 1
-		}
-	}
 }
 
 // A plan says how to fill a table.
@@ -106,7 +56,7 @@ const attempts = 8
 
 // plan takes the first of the block's seeds with which her inputs peel.
 func (a *Alice) plan(ctx context.Context, room *Room, b Block) (p plan, err error) {
-	if p.inputs, err = a.distinctInputs(ctx, room, b); err != nil {
+	if p.inputs, err = a.allInputs(ctx, room, b); err != nil {
 		return p, err
 	}
 	p.rows = resize(&room.rows, b.size())

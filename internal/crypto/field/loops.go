@@ -23,7 +23,9 @@ func butterfliesGeneric(x []Element, gap, count int, w []Factor) {
 }
 
 // Scale sets out[i] to in[i]·f. The two may be one list.
-func Scale[E Element | Factor](out, in []E, f Factor) { scale(elements(out), elements(in[:len(out)]), f) }
+func Scale[E Element | Factor](out, in []E, f Factor) {
+	scale(elements(out), elements(in[:len(out)]), f)
+}
 
 func elements[E Element | Factor](list []E) []Element {
 	return unsafe.Slice((*Element)(unsafe.Pointer(unsafe.SliceData(list))), len(list))

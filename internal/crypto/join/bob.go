@@ -16,7 +16,8 @@ import (
 )
 
 // A Collection is Bob's table, with its repeated keys counted. That is done once,
-// so that the work of a query does not depend on them.
+// so that the steps of a query do not depend on them. In a fast join its time still does a
+// little, since a key that recurs may find its cells in the cache.
 type Collection struct {
 	*joinkey.Table
 	// Crowded is the number of keys that too many records have, and that count as missing.
@@ -28,15 +29,9 @@ type Collection struct {
 func NewCollection(t *joinkey.Table) *Collection {
 	c := &Collection{Table: t, ranks: make([][]uint16, t.Parts())}
 	var crowded atomic.Int64
-	share := (t.Parts() + parallel.Workers() - 1) / parallel.Workers()
-	_ = parallel.Chunks(context.Background(), t.Parts(), share, func(lo, hi int) error { // nothing fails
-		var index joinkey.Index
-		for part := lo; part < hi; part++ {
-			index.Build(t, part)
-			c.ranks[part] = index.Ranks()
-			crowded.Add(int64(index.Crowded))
-		}
-		return nil
+	t.EachIndex(func(part int, index *joinkey.Index) {
+		c.ranks[part] = index.Ranks()
+		crowded.Add(int64(index.Crowded))
 	})
 	c.Crowded = int(crowded.Load())
 	return c

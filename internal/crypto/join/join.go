@@ -64,11 +64,9 @@ func inputOf(t *joinkey.Table, part int, key []byte) [InputSize]byte {
 }
 
 // Inputs sets those of some elements of a part, from lo on. out must hold random ones, which
-// stay, after the same work, for an element that has no key or lies past the end as padding.
-func Inputs(out []byte, t *joinkey.Table, part, lo int) { rankedInputs(out, t, part, lo, nil) }
-
-// rankedInputs also treats a key as missing if its rank is 0. ranks may be nil.
-func rankedInputs(out []byte, t *joinkey.Table, part, lo int, ranks []uint16) {
+// stay, after the same work, for an element that has no key, lies past the end as padding, or
+// has 0 in wanted. That starts at lo, and may be nil.
+func Inputs(out []byte, t *joinkey.Table, part, lo int, wanted []uint16) {
 	const atOnce = 128
 	var (
 		room    [64]byte
@@ -77,23 +75,23 @@ func rankedInputs(out []byte, t *joinkey.Table, part, lo int, ranks []uint16) {
 		hashed  [atOnce * InputSize]byte
 	)
 	prefix, last := appendInputPrefix(room[:0], t, part), t.Len()-1
-	for ; len(out) > 0; lo += atOnce {
+	for first := lo; len(out) > 0; lo += atOnce {
 		n := min(atOnce, len(out)/InputSize)
 		t.Keys(keys[:n], present[:n], part, lo)
 		manyhash.Sum256Each(hashed[:n*InputSize], prefix, keys[:n])
 		for i := range n {
 			use := subtle.ConstantTimeLessOrEq(lo+i, last) & bit(present[i])
-			if ranks != nil {
-				use &= 1 ^ subtle.ConstantTimeEq(int32(ranks[min(lo+i, last)]), 0)
+			if wanted != nil {
+				use &= 1 ^ subtle.ConstantTimeEq(int32(wanted[min(lo+i-first, len(wanted)-1)]), 0)
 			}
-			SetIf(use, (*[InputSize]byte)(out[i*InputSize:]), (*[InputSize]byte)(hashed[i*InputSize:]))
+			setIf(use, (*[InputSize]byte)(out[i*InputSize:]), (*[InputSize]byte)(hashed[i*InputSize:]))
 		}
 		out = out[n*InputSize:]
 	}
 }
 
-// SetIf copies an input if use is 1, and in the same time leaves it if that is 0.
-func SetIf(use int, to, from *[InputSize]byte) {
+// setIf copies an input if use is 1, and in the same time leaves it if that is 0.
+func setIf(use int, to, from *[InputSize]byte) {
 	for at := 0; at < InputSize; at += 8 {
 		old := binary.NativeEndian.Uint64(to[at:])
 		binary.NativeEndian.PutUint64(to[at:], old^(old^binary.NativeEndian.Uint64(from[at:]))&-uint64(use))
@@ -106,11 +104,15 @@ type inputList struct {
 	list [][]byte
 }
 
-// set returns those of the elements of a part from lo up to hi.
+// set returns those of the elements of a part from lo up to hi. A key whose rank is 0 is
+// missing. ranks may be nil.
 func (l *inputList) set(t *joinkey.Table, part, lo, hi int, ranks []uint16) [][]byte {
 	l.data, l.list = slices.Grow(l.data[:0], (hi-lo)*InputSize)[:(hi-lo)*InputSize], slices.Grow(l.list[:0], hi-lo)[:hi-lo]
 	keystream.Random().Fill(l.data, 0)
-	rankedInputs(l.data, t, part, lo, ranks)
+	if ranks != nil {
+		ranks = ranks[min(lo, len(ranks)-1):]
+	}
+	Inputs(l.data, t, part, lo, ranks)
 	for i := range l.list {
 		l.list[i] = l.data[i*InputSize:][:InputSize]
 	}

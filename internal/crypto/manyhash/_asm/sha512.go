@@ -22,7 +22,7 @@ func sha512Fours() {
 		for word := 0; word < 16; word += 4 {
 			var rows [4]Op
 			for message := range rows {
-				rows[message] = load(in.Offset(128*message+8*word))
+				rows[message] = load(in.Offset(128*message + 8*word))
 			}
 			for i, column := range transpose(rows) {
 				VMOVDQU(apply(VPSHUFB, swap, column), schedule.Offset((word+i)*wide))
@@ -95,7 +95,7 @@ func cursor(start Mem) Mem {
 func extend(schedule Mem) {
 	w := cursor(schedule)
 	// The two newest words stay in registers.
-	newest := []Op{load(w.Offset(14*wide)), load(w.Offset(15*wide))}
+	newest := []Op{load(w.Offset(14 * wide)), load(w.Offset(15 * wide))}
 	repeat("extend", constant(32), func() {
 		for t, word := range newest {
 			sum := apply(VPADDQ, w.Offset(t*wide), mix(load(w.Offset((t+1)*wide)), 2, 1, 8, 7))
