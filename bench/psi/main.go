@@ -1,6 +1,6 @@
 // Psi measures the two roles, as real processes over loopback TCP. Its arguments
 // choose among the suites: sets, vectors, sealed-sketches, sealed-irises,
-// sealed-sets, joins, large-join, huge-join, fast-join, fast-people, noise, prepared,
+// sealed-sets, joins, large-join, huge-join, fast-join, fast-people, update, noise, prepared,
 // paper and peers.
 package main
 
@@ -40,11 +40,11 @@ func main() {
 		"sealed-irises": onEveryPath(path.sealedIrises), "sealed-sets": onEveryPath(path.sealedSets), "noise": noise,
 		"joins": onEveryPath(path.joins), "large-join": func() { largeJoin() }, "huge-join": hugeJoin,
 		"fast-join": func() { fastJoin(*documents) }, "fast-people": func() { fastPeople(*people) },
-		"prepared": prepared, "paper": paper, "peers": peers,
+		"update": update, "prepared": prepared, "paper": paper, "peers": peers,
 	}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = strings.Fields("sets vectors sealed-sketches sealed-irises sealed-sets joins large-join fast-join fast-people noise prepared paper peers")
+		chosen = strings.Fields("sets vectors sealed-sketches sealed-irises sealed-sets joins large-join fast-join fast-people update noise prepared paper peers")
 	}
 	for _, name := range chosen {
 		if suites[name] == nil {

@@ -109,6 +109,29 @@ const (
 			"$OTHER/psica-alice" --join --fast --exec "psica-bob --join --fast --reveal-names ${3-} $2" "$1" | cmp - want
 		done`
 
+	// A job that either build has begun, the other finishes, and pays only for the rest.
+	resumeFiles = `for pair in "$OTHER/psica-alice psica-alice" "psica-alice $OTHER/psica-alice"; do
+			for job in "--join her-bands.mp his-bands.mp" "--sealed hers.mp his.mp"; do
+				set -- $pair $job
+				rm -f job ledger
+				bob="psica-bob $3 --shard-key hers.mp --max-queries 3/ever --ledger ledger $5"
+				"$1" "$3" --batch 1 --resume job --exec "$bob" "$4" > want
+				"$2" "$3" --resume job --exec "$OTHER/$bob" "$4" 2> said | cmp - want
+				test ! -s said
+			done
+		done`
+
+	// An Alice who knows of no history sees his records as they are given. One who finishes a
+	// numbered response says that she cannot.
+	noHistory = `rm -f history
+		psica-alice --exec "psica-bob --history history his.mp" hers.mp > rows
+		psica-alice --exec "psica-bob hers.mp his.mp" hers.mp > want
+		"$OTHER/psica-alice" --exec "psica-bob --history history hers.mp his.mp" hers.mp | cmp - want
+		psica-alice --request state hers.mp | psica-bob --history history his.mp -o response
+		if "$OTHER/psica-alice" --finish state response > rows 2> said; then exit 1; fi
+		grep 'version 2' said
+		rm state`
+
 	// She has two records, so each budget is for two queries.
 	oneLedger = `ask() { psica-alice --exec "$1 --max-queries 4/ever --ledger ledger --asker $2 his.mp" hers.mp > rows 2> said; }
 		rm -f ledger
@@ -144,6 +167,10 @@ func TestOtherBuilds(t *testing.T) {
 		try("1.1", "blind", blindSketch)
 		try("1.1", "prepared", preparedFiles)
 		try("1.1", "ledger", oneLedger)
+		try("1.2", "resume", resumeFiles)
+		if version != next {
+			try(version, "no-history", noHistory)
+		}
 		if version == "1.1" {
 			try(version, "no-joins", noJoins)
 		}

@@ -14,25 +14,23 @@ const (
 	latency       = 30 * time.Millisecond
 )
 
-// relay returns a loopback address that carries one connection on to address, as slowly as that link.
-func relay(address string) string {
+// relay listens on loopback, and carries connections on to address, one at a time and as slowly as that link.
+func relay(address string) net.Listener {
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	measure.Check(err)
 	go func() {
-		defer l.Close()
-		alice, err := l.Accept()
-		measure.Check(err)
-		defer alice.Close()
-		time.Sleep(2 * latency) // for the handshake of TCP
-		bob, err := net.Dial("tcp", address)
-		measure.Check(err)
-		defer bob.Close()
-		var both sync.WaitGroup
-		both.Go(func() { carry(bob.(*net.TCPConn), alice) })
-		both.Go(func() { carry(alice.(*net.TCPConn), bob) })
-		both.Wait()
+		for alice, err := l.Accept(); err == nil; alice, err = l.Accept() {
+			time.Sleep(2 * latency) // for the handshake of TCP
+			bob, err := net.Dial("tcp", address)
+			measure.Check(err)
+			var both sync.WaitGroup
+			both.Go(func() { carry(bob.(*net.TCPConn), alice) })
+			both.Go(func() { carry(alice.(*net.TCPConn), bob) })
+			both.Wait()
+			_, _ = alice.Close(), bob.Close()
+		}
 	}()
-	return l.Addr().String()
+	return l
 }
 
 func carry(to *net.TCPConn, from net.Conn) {

@@ -62,8 +62,18 @@ func (q Query) Listen(args string) (address string, process *os.Process, wait fu
 func (q Query) Run() (c Cost) {
 	start := time.Now()
 	address, _, waitForBob := q.Listen("--once " + q.Bob)
+	c = q.Ask(address)
+	c.Bob = waitForBob()
+	c.Wall = time.Since(start)
+	return c
+}
+
+// Ask runs Alice alone, and returns her part of the cost.
+func (q Query) Ask(address string) (c Cost) {
 	if q.Relayed {
-		address = relay(address)
+		l := relay(address)
+		defer l.Close()
+		address = l.Addr().String()
 	}
 	rows, err := os.Create("rows")
 	measure.Check(err)
@@ -71,8 +81,6 @@ func (q Query) Run() (c Cost) {
 	alice := exec.Command(q.Build+"psica-alice", strings.Fields("--stats --no-header "+address+" "+q.Alice)...)
 	alice.Stdout, alice.Env = rows, Environment(q.GoDebug)
 	c.Alice = measure.Start(alice)()
-	c.Bob = waitForBob()
-	c.Wall = time.Since(start)
 	var stats struct {
 		Sent     float64 `json:"bytes_sent"`
 		Received float64 `json:"bytes_received"`

@@ -22,8 +22,8 @@ import (
 
 // The toolkit's version, and the date that its manual and its packages bear.
 const (
-	Version     = "1.2.0"
-	ReleaseDate = "2026-12-21"
+	Version     = "1.3.0"
+	ReleaseDate = "2026-12-25"
 )
 
 // A Tool describes one command. Its help, manual page and completions all come
