@@ -150,6 +150,9 @@ func (f *File) Whole() (*io.SectionReader, error) {
 // that is too many. It is for use after Whole.
 func (f *File) CheckUnpacked(n int64) error { return f.checkUnpacked(n, f.packed()) }
 
+// MostUnpacked returns the most that CheckUnpacked allows the file by itself.
+func (f *File) MostUnpacked() int64 { return f.Limits.unpackedFrom(f.packed()) }
+
 // packed returns the size of the file as it is stored. It is for use after Whole.
 func (f *File) packed() int64 {
 	if f.depth == 0 {

@@ -11,7 +11,7 @@ import (
 // reference.
 //
 // Sorted rows pack to almost nothing, so under the default limit a row of ordinary length counts only as
-// rowCost bytes. That admits 16 million of them from a file of any size.
+// rowCost bytes. That admits 16 million of them from a file of any size, if they pass the survey.
 type cost struct {
 	source *container.File
 	spent  int64

@@ -29,6 +29,7 @@ const (
 // A File is an open Parquet table.
 type File struct {
 	Columns []Column
+	Warn    func(string) // hears that the rows will take much memory
 
 	source *container.File
 	data   *io.SectionReader
@@ -72,7 +73,7 @@ func Open(source *container.File) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{source: source, data: data, cost: cost{source: source}}
+	f := &File{Warn: func(string) {}, source: source, data: data, cost: cost{source: source}}
 	if err := f.readFooter(); err != nil {
 		return nil, damaged(err)
 	}
@@ -166,6 +167,16 @@ func resize(buffer []byte, size int) []byte {
 // Each visits the rows, with a value for each of the columns, of which none may be
 // a List. A null is empty. The values are valid only until the visit returns.
 func (f *File) Each(columns []Column, visit func(values [][]byte) error) error {
+	if f.source.Limits.Unpacked == 0 { // or else every byte counts as it comes
+		allowed := f.source.MostUnpacked()
+		if err := f.survey(columns, allowed, max(allowed, mostDifferent)); err != nil {
+			return err
+		}
+	}
+	return f.each(columns, visit)
+}
+
+func (f *File) each(columns []Column, visit func(values [][]byte) error) error {
 	chunks, values := make([]chunk, len(columns)), make([][]byte, len(columns))
 	for _, group := range f.meta.RowGroups {
 		if len(group.Columns) != f.leaves || group.NumRows < 0 {

@@ -237,3 +237,39 @@ func TestCostOfRows(t *testing.T) {
 		}
 	}
 }
+
+// The limits are a thousandth of the real ones.
+func TestSurveyCountsDifferentRows(t *testing.T) {
+	for _, c := range []struct {
+		rows int32
+		step byte
+		want string
+	}{
+		{10_000, 2, ""},
+		{15_000, 2, "take several times that"},
+		{25_000, 2, "--max-unpacked"},
+		{100_000, 0, ""},
+	} {
+		// Numbers of 19 digits, in one block that has no bits but its step.
+		page := binary.AppendUvarint([]byte("\x80\x80\x40\x01"), uint64(c.rows))
+		page = append(binary.AppendVarint(page, 1e18), c.step, 0)
+		data := table{kind: format.Int64, encoding: format.DeltaBinaryPacked, rows: c.rows, page: string(page)}.bytes(t)
+		source, err := container.Open(bytes.NewReader(data), container.Limits{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		f, err := Open(source)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var said string
+		f.Warn = func(warning string) { said = warning }
+		spent := f.cost.spent
+		if err := f.survey(f.Columns, container.FreeUnpacked>>10, mostDifferent>>10); err != nil {
+			said = fault.Hint(err) + err.Error()
+		}
+		if !strings.Contains(said, c.want) || (said == "") != (c.want == "") || f.cost.spent != spent {
+			t.Errorf("%+v: got %q, and %d bytes are spent", c, said, f.cost.spent-spent)
+		}
+	}
+}

@@ -14,6 +14,7 @@ func readParquet(source *container.File, o Options, emit Emit) error {
 	if err != nil {
 		return err
 	}
+	f.Warn = o.Warn
 	var names row
 	for _, c := range f.Columns {
 		names.cells = append(names.cells, []byte(c.Name))
