@@ -8,7 +8,8 @@ import (
 var sections = []tool.Section{
 	{Title: "Documents", Text: `
 A file's format and encoding are told from its content, not its name. Footnotes, tables, text boxes, headers and footers
-count; comments, deleted text, scripts and styles do not. A scan with no text, a locked
+count, as do the fields of a PDF form and the documents of a portfolio; comments, deleted text, scripts and styles do not.
+Words that are disguised by look-alike letters of another script are read as they look, with a warning. A scan with no text, a locked
 file and a format that is not listed above are refused. An unsure guess at an encoding is said on stderr. LaTeX is
 plain text, unless ` + "`--convert`" + ` is given: then it goes to the converter.
 

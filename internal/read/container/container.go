@@ -146,6 +146,26 @@ func (f *File) Whole() (*io.SectionReader, error) {
 	return f.inPlace, nil
 }
 
+// Embedded is Open for a file that f holds, as a portfolio holds its documents. All that
+// comes out of one stored file shares a limit, at any depth. It is for use after Whole.
+func (f *File) Embedded(r io.Reader) (*File, error) {
+	if err := f.checkDepth(); err != nil {
+		return nil, err
+	}
+	if f.archive == nil {
+		f.archive = &budget{limit: f.MostUnpacked()}
+	}
+	inner := newFile(nil, f.Limits)
+	inner.maxHeld, inner.archive, inner.depth = f.maxHeld, f.archive, f.depth+1
+	var counted int64
+	inner.stored = &meter{r: r, check: func(n int64) error {
+		more := n - counted
+		counted = n
+		return f.archive.spend(more)
+	}}
+	return inner.peeled(inner.stored)
+}
+
 // CheckUnpacked refuses a file whose content is known to unpack to n bytes, if
 // that is too many. It is for use after Whole.
 func (f *File) CheckUnpacked(n int64) error { return f.checkUnpacked(n, f.packed()) }

@@ -2,8 +2,10 @@ package container
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"sync/atomic"
 
 	"github.com/espresso-psi/espresso/internal/base/bytesize"
@@ -36,9 +38,20 @@ func Exceeded(what string, limit int64, flag string) error {
 	if limit > 1<<20 && limit%(1<<10) != 0 {
 		limit &^= 1<<20 - 1
 	}
-	return fault.WithHint(fmt.Errorf("%s the limit of %v", what, bytesize.Size(limit)),
-		fmt.Sprintf("if you trust the file, raise the limit: --%s %v", flag, bytesize.Size(min(limit, 1<<56)*16)))
+	return Raise(fmt.Errorf("%s the limit of %v", what, bytesize.Size(limit)), flag, bytesize.Size(min(limit, 1<<56)*16).String())
 }
+
+type pastLimit struct{ error }
+
+func (e pastLimit) Unwrap() error { return e.error }
+
+// Raise marks err as that of a limit, which a flag would raise with this value.
+func Raise(err error, flag, value string) error {
+	return fault.WithHint(pastLimit{err}, "if you trust the file, raise the limit: --"+flag+" "+value)
+}
+
+// IsPastLimit reports whether err is that of a limit.
+func IsPastLimit(err error) bool { return errors.As(err, new(pastLimit)) }
 
 // Sized returns a reader of r that fails past the limit on size.
 func (l Limits) Sized(r io.Reader) io.Reader { return &meter{r: r, check: l.checkSize} }
@@ -87,8 +100,8 @@ func (f *File) checkDepth() error {
 	if f.depth < f.Limits.Depth {
 		return nil
 	}
-	return fault.WithHint(fmt.Errorf("it has more layers of compression than the limit of %d", f.Limits.Depth),
-		fmt.Sprintf("if you trust the file, raise the limit: --max-depth %d", 2*f.Limits.Depth))
+	return Raise(fmt.Errorf("it has more layers of compression than the limit of %d", f.Limits.Depth),
+		"max-depth", strconv.Itoa(2*f.Limits.Depth))
 }
 
 // A meter counts what is read through it. Its first error is also its last, so

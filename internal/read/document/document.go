@@ -11,6 +11,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/internal/read/container"
+	"github.com/espresso-psi/espresso/internal/read/lookalike"
 	"github.com/espresso-psi/espresso/internal/read/margin"
 	"github.com/espresso-psi/espresso/internal/read/office"
 )
@@ -30,6 +31,8 @@ type Options struct {
 	Warn, Advise func(string)
 	// Mark, if set, hears where each page of a PDF starts, and each piece of a web page.
 	Mark func(Mark)
+
+	spent *pdfCost
 }
 
 // LineEnd is written where a paragraph, a cell or a page ends, or markup breaks a line.
@@ -44,6 +47,33 @@ type Mark struct {
 
 // Text writes the text of f to w, as UTF-8, in reading order.
 func Text(w io.Writer, f *container.File, o Options) error {
+	o.spent = new(pdfCost)
+	if o.Plain && f.Format == container.Unknown {
+		return fromAny(w, f, o)
+	}
+	unmasked := &lookalike.Writer{Out: w, Locates: o.Mark != nil}
+	if mark := o.Mark; mark != nil {
+		o.Mark = func(at Mark) {
+			unmasked.Locate(at.Offset, func(offset int) {
+				at.Offset = offset
+				mark(at)
+			})
+		}
+	}
+	if err := fromAny(unmasked, f, o); err != nil {
+		return err
+	}
+	if err := unmasked.Close(); err != nil {
+		return err
+	}
+	if words, first := unmasked.Restored(); words > 0 {
+		o.Warn(fmt.Sprintf("%d of its words have look-alike letters of another script, as a disguised copy does, "+
+			"and are read as they look; the first is %.40q", words, first))
+	}
+	return nil
+}
+
+func fromAny(w io.Writer, f *container.File, o Options) error {
 	switch {
 	case f.Format == container.Unknown:
 		return markBinary(fromText(w, f, o))
@@ -57,7 +87,7 @@ func Text(w io.Writer, f *container.File, o Options) error {
 	case err != nil:
 		return err
 	case archive.Format == office.DOCX:
-		return fromDOCX(w, archive, o.Warn)
+		return fromDOCX(w, archive, o)
 	case archive.Format == office.ODT:
 		return fromODT(w, archive)
 	}

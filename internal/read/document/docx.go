@@ -9,7 +9,7 @@ import (
 
 // fromDOCX reads the body, then the notes, diagrams, headers and footers: what
 // would print, with tracked changes accepted.
-func fromDOCX(w io.Writer, a *office.Archive, warn func(string)) error {
+func fromDOCX(w io.Writer, a *office.Archive, o Options) error {
 	links, err := a.Links(a.Main)
 	if err != nil {
 		return err
@@ -24,22 +24,25 @@ func fromDOCX(w io.Writer, a *office.Archive, warn func(string)) error {
 		}
 		slices.Sort(parts[start:])
 	}
-	d := docx{page: page{body: flow{out: w}}}
+	d := docx{page: page{body: flow{out: w}}, archive: a, options: o}
 	for _, part := range slices.Compact(parts) {
+		d.part, d.chunks = part, nil
 		if err := a.Walk(part, d.visit); err != nil {
 			return err
 		}
-	}
-	if d.foreign {
-		warn("part of it is an embedded file, which is not read; open it in a word processor and save it again")
 	}
 	return d.body.close()
 }
 
 type docx struct {
 	page
+	archive *office.Archive
+	options Options
+	part    string            // that is being read
+	chunks  map[string]string // the files that it embeds, by the ids of their links
+	failed  bool              // one of them could not be read
+
 	inText, hidden bool
-	foreign        bool
 	inProperties   bool // of a paragraph
 	// runsOn is set in a paragraph that ends no word: a drop cap, or one whose end is deleted.
 	runsOn bool
@@ -97,7 +100,7 @@ func (d *docx) open(t *office.Token) error {
 	case "vanish":
 		d.hidden = !slices.Contains([]string{"0", "false", "off"}, t.Attr("val"))
 	case "altChunk":
-		d.foreign = true
+		return d.writeChunk(t.Attr("id"))
 	case "pPr":
 		d.inProperties = d.paragraphs == 1
 	case "framePr":

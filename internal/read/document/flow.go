@@ -36,6 +36,12 @@ func (f *flow) write(text []byte) {
 	}
 }
 
+// Write takes the text of a file within the document.
+func (f *flow) Write(text []byte) (int, error) {
+	f.write(text)
+	return len(text), f.err
+}
+
 func (f *flow) send(n int) {
 	if f.err == nil {
 		_, f.err = f.out.Write(f.text[:n])

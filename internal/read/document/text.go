@@ -15,27 +15,34 @@ import (
 const (
 	headSize = 4 << 10
 	// longHeadSize reaches past the badges at the top of a README, and a preamble's comments.
-	longHeadSize = 32 << 10
+	longHeadSize  = 32 << 10
+	longestColour = 64 // bytes in a terminal's code
 
 	latexFlag = "--convert 'pandoc -f latex -t html {}'"
 )
 
 // fromText reads the formats that are made of text.
 func fromText(w io.Writer, f *container.File, o Options) error {
+	return decode(f, o, func(text *bufio.Reader) error {
+		if o.Plain {
+			_, err := text.WriteTo(w)
+			return err
+		}
+		return fromMarkup(w, text, f.Limits.Piece, o)
+	})
+}
+
+// decode passes read the text of r, as UTF-8.
+func decode(r io.Reader, o Options, read func(*bufio.Reader) error) error {
 	// A doubt about the encoding is moot for a file that is refused, and then converted.
 	var doubts []string
-	decoded, err := charset.NewReader(f, charset.Options{
+	decoded, err := charset.NewReader(r, charset.Options{
 		Encoding: o.Encoding, Warn: func(doubt string) { doubts = append(doubts, doubt) },
 	})
 	if err != nil {
 		return err
 	}
-	text := bufio.NewReaderSize(decoded, longHeadSize)
-	if o.Plain {
-		_, err = text.WriteTo(w)
-	} else {
-		err = fromMarkup(w, text, f.Limits.Piece, o)
-	}
+	err = read(bufio.NewReaderSize(decoded, longHeadSize))
 	if !fault.IsUnsupported(err) {
 		for _, doubt := range doubts {
 			o.Warn(doubt)
@@ -51,6 +58,9 @@ func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) erro
 	}
 	head := long[:min(len(long), headSize)]
 	format := markup.Identify(head)
+	if (format == container.Unknown || format == markup.HTML) && markup.IsBareXML(long, len(long) < longHeadSize) {
+		format = markup.XML
+	}
 	switch {
 	case format == markup.HTML && markup.IsMarkdown(long):
 	case format == markup.XML:
@@ -64,6 +74,8 @@ func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) erro
 			"add --dna, or --plain to take it as text all the same")
 	case format != container.Unknown:
 		return format.Refusal()
+	case markup.IsJSON(long):
+		return fromJSON(w, text, long, o.Warn)
 	case markup.IsMail(head):
 		return fromMail(w, text)
 	case markup.IsLaTeX(long):
@@ -78,9 +90,9 @@ func fromMarkup(w io.Writer, text *bufio.Reader, maxPiece int64, o Options) erro
 // withoutColours copies text less the codes that colour a terminal, as a saved log has
 // them. The "31m" of one would join the next word.
 func withoutColours(w io.Writer, text *bufio.Reader) error {
-	const escape, longest = '\x1b', 64
+	const escape = '\x1b'
 	for {
-		_, err := text.Peek(longest)
+		_, err := text.Peek(longestColour)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
@@ -88,7 +100,7 @@ func withoutColours(w io.Writer, text *bufio.Reader) error {
 		if len(rest) == 0 {
 			return nil
 		}
-		n := colourCode(rest[:min(len(rest), longest)])
+		n := colourCode(rest[:min(len(rest), longestColour)])
 		if n == 0 {
 			n = len(rest)
 			if next := bytes.IndexByte(rest[1:], escape); next >= 0 {

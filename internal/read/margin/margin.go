@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+	"unsafe"
 )
 
 // Hyphen is the PDF engine's mark for a hyphen that ends a line, with that line's end.
@@ -58,6 +59,7 @@ type Stripper struct {
 
 	pages  []string
 	series []*series
+	held   int
 	// numbered says that some column so far may number lines. Then a page is looked at
 	// though it has too few numbers to show a step.
 	numbered bool
@@ -66,7 +68,7 @@ type Stripper struct {
 // Add takes the next page.
 func (s *Stripper) Add(p Page) {
 	s.pages = append(s.pages, p.Text)
-	if s.Choice == Keep || !s.suspects(p.Text) {
+	if s.Choice == Keep || !s.suspects(p.Text) || strings.Count(p.Text, " ") > 10*maxWords {
 		return
 	}
 	words, digits := p.words()
@@ -78,9 +80,13 @@ func (s *Stripper) Add(p Page) {
 	for _, c := range judge(columns, lines, p.Bounds) {
 		c.page = len(s.pages) - 1
 		s.numbered = s.numbered || c.verdict >= doubtful
+		s.held += cap(c.numbers) * int(unsafe.Sizeof(word{}))
 		s.join(c)
 	}
 }
+
+// Held returns about how many bytes are kept besides the text, for the places of numbers.
+func (s *Stripper) Held() int { return s.held }
 
 // Strip returns the text of each page without its line numbers, and whether enough numbers
 // stay that may be line numbers for the user to be asked.

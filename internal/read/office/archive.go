@@ -183,6 +183,20 @@ func (a *Archive) open(name string) (io.ReadCloser, error) {
 	return &tally{ReadCloser: r, archive: a, part: part}, nil
 }
 
+// Embedded opens a part that is a file in its own right. The caller must call done.
+func (a *Archive) Embedded(name string) (_ *container.File, done func(), _ error) {
+	part, err := a.open(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	f, err := a.file.Embedded(part)
+	if err != nil {
+		part.Close()
+		return nil, nil, err
+	}
+	return f, func() { f.Close(); part.Close() }, nil
+}
+
 // Spend counts n more bytes as unpacked, for content that a part repeats by reference.
 func (a *Archive) Spend(n int) error {
 	a.unpacked += int64(n)

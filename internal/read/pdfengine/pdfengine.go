@@ -14,23 +14,44 @@ import (
 	"math"
 	"time"
 
-	"github.com/espresso-psi/espresso/internal/base/fault"
+	"github.com/espresso-psi/espresso/internal/read/container"
 	"github.com/espresso-psi/espresso/internal/read/margin"
 )
 
 // Options say how to read one document.
 type Options struct {
-	Memory  int64         // for the sandbox, and as much for the text
+	Memory  int64         // for the sandbox, and as much for what is taken out of it
+	Text    int64         // how much of that may be text
 	Time    time.Duration // no limit if negative
+	Spent   time.Duration // of Time, on the portfolio that the document is in
 	Numbers margin.Choice
 }
 
 // A Document is the text of a PDF.
 type Document struct {
-	Pages   []string
+	Pages   []Page
 	Scanned int // how many of them are pictures, with no more text than a stamp
 	// Doubtful says that numbers were kept which may be line numbers.
 	Doubtful bool
+	Comments int64 // the bytes of text in notes, which no page shows
+
+	// XFA is the XML of a form. If that is Dynamic, the pages only stand in for it.
+	XFA     []byte
+	Dynamic bool
+	// Attachments have their content only in a Portfolio, whose pages are just its cover.
+	Attachments []Attachment
+	Portfolio   bool
+
+	Took time.Duration // not counting the wait for a worker
+}
+
+// A Page has text of its own, and an overlay: that of its fields, text boxes and stamps.
+type Page struct{ Text, Overlay string }
+
+// An Attachment is a file within a PDF.
+type Attachment struct {
+	Name    string
+	Content []byte
 }
 
 // Read returns the text of a PDF. Every document has a sandbox of its own, so none can
@@ -45,12 +66,13 @@ func Read(file *io.SectionReader, o Options) (Document, error) {
 	if w.err != nil {
 		return Document{}, fmt.Errorf("the PDF engine did not start: %w", w.err)
 	}
-	timer := time.AfterFunc(o.Time, w.end)
+	start, timer := time.Now(), time.AfterFunc(o.Time-o.Spent, w.end)
 	document, err := w.read(file, o)
 	if timer.Stop() {
+		document.Took = time.Since(start)
 		return document, err
 	}
 	w.err = context.DeadlineExceeded
-	return Document{}, fault.WithHint(fmt.Errorf("reading the PDF takes longer than the time limit of %v", o.Time),
-		fmt.Sprintf("if you trust the file, raise the limit: --pdf-timeout %v", max(4*o.Time, time.Minute)))
+	return Document{}, container.Raise(fmt.Errorf("reading the PDF takes longer than the time limit of %v", o.Time),
+		"pdf-timeout", max(4*o.Time, time.Minute).String())
 }

@@ -26,7 +26,11 @@ var processes struct {
 func UseProcesses() (end func()) {
 	if cache, isWorker := os.LookupEnv(workerVariable); isWorker {
 		debug.SetGCPercent(400) // loading the engine makes much garbage
-		serve(context.Background(), newLink(os.Stdin, os.Stdout), cache, false)
+		given := debug.SetMemoryLimit(-1)
+		serve(context.Background(), newLink(os.Stdin, os.Stdout), cache, false, func(o Options) {
+			const engine = 128 << 20
+			debug.SetMemoryLimit(min(2*o.Memory+engine, given))
+		})
 		os.Exit(0)
 	}
 	ctx, cancel := context.WithCancel(context.Background())

@@ -34,27 +34,83 @@ func (e *engine) read(file *io.SectionReader, o Options) (Document, error) {
 	if err != nil {
 		return Document{}, err
 	}
-	var found Document
-	var size int64
-	text := margin.Stripper{Choice: o.Numbers}
-	for i := range pages {
-		err := readPage(sandbox, doc, i, func(p margin.Page, scanned bool) {
-			text.Add(p)
-			size += int64(len(p.Text))
-			if scanned {
-				found.Scanned++
-			}
-		})
-		if err != nil {
-			what := fmt.Sprintf("page %d of the PDF is damaged, or unpacks to more than", i+1)
-			return Document{}, container.Exceeded(what, o.Memory, "max-unpacked")
-		}
-		if size > o.Memory {
-			return Document{}, container.Exceeded("it unpacks to more than", o.Memory, "max-unpacked")
+	r := reading{sandbox: sandbox, doc: doc, size: file.Size(), pages: pages, options: o}
+	defer r.closeForm()
+	for _, step := range []func() error{r.readXFA, r.readAttachments} {
+		if err := step(); err != nil {
+			return Document{}, r.explain("the PDF")
 		}
 	}
-	found.Pages, found.Doubtful = text.Strip()
-	return found, nil
+	if err := r.readPages(); err != nil {
+		return Document{}, err
+	}
+	return r.found, nil
+}
+
+// A reading is the work on one open document.
+type reading struct {
+	sandbox pdfium.Pdfium
+	doc     references.FPDF_DOCUMENT
+	form    references.FPDF_FORMHANDLE // "" until a field is met
+	size    int64
+	pages   int
+	options Options
+	found   Document
+	// The bytes that are held outside the sandbox, and how many of them are text.
+	held, text int64
+	exceeded   error
+}
+
+// entrySize is about what it takes to hold a page or an attachment, apart from its content.
+const entrySize = 64
+
+func (r *reading) spend(n int) error {
+	if r.held += int64(n); r.held > r.options.Memory && r.exceeded == nil {
+		r.exceeded = container.Exceeded("it unpacks to more than", r.options.Memory, "max-unpacked")
+	}
+	return r.exceeded
+}
+
+func (r *reading) spendText(n int) error {
+	if r.text += int64(n); r.text > r.options.Text {
+		r.exceeded = container.Exceeded("its text unpacks to more than", r.options.Text, "max-unpacked")
+	}
+	return r.spend(n)
+}
+
+// explain returns the error for a part that could not be read. The engine fails in the
+// same way for damage and for lack of memory.
+func (r *reading) explain(part string) error {
+	return cmp.Or(r.exceeded, container.Exceeded(part+" is damaged, or unpacks to more than", r.options.Memory, "max-unpacked"))
+}
+
+func (r *reading) readPages() error {
+	stripper := margin.Stripper{Choice: r.options.Numbers}
+	for i := range r.pages {
+		page := requests.Page{ByIndex: &requests.PageByIndex{Document: r.doc, Index: i}}
+		var own, overlay string
+		layout := stripper.Held()
+		err := r.readPage(page, func(p pageText) {
+			own = p.Text
+			stripper.Add(p.Page)
+			if p.scanned {
+				r.found.Scanned++
+			}
+		})
+		if err == nil {
+			overlay, err = r.readOverlay(page, own)
+		}
+		if cmp.Or(err, r.spendText(len(own)), r.spend(entrySize+stripper.Held()-layout)) != nil {
+			return r.explain(fmt.Sprintf("page %d of the PDF", i+1))
+		}
+		r.found.Pages = append(r.found.Pages, Page{Overlay: overlay})
+	}
+	var texts []string
+	texts, r.found.Doubtful = stripper.Strip()
+	for i, text := range texts {
+		r.found.Pages[i].Text = text
+	}
+	return nil
 }
 
 func open(sandbox pdfium.Pdfium, file *io.SectionReader) (_ references.FPDF_DOCUMENT, pages int, _ error) {
@@ -74,9 +130,14 @@ func open(sandbox pdfium.Pdfium, file *io.SectionReader) (_ references.FPDF_DOCU
 	return doc.Document, count.PageCount, nil
 }
 
+type pageText struct {
+	margin.Page
+	scanned bool
+}
+
 // readPage visits a page, which can be asked for the places of its text only meanwhile.
-func readPage(sandbox pdfium.Pdfium, doc references.FPDF_DOCUMENT, index int, visit func(p margin.Page, scanned bool)) error {
-	page := requests.Page{ByIndex: &requests.PageByIndex{Document: doc, Index: index}}
+func (r *reading) readPage(page requests.Page, visit func(pageText)) error {
+	sandbox := r.sandbox
 	bounds, err := sandbox.FPDF_GetPageBoundingBox(&requests.FPDF_GetPageBoundingBox{Page: page})
 	if err != nil {
 		return err
@@ -96,7 +157,7 @@ func readPage(sandbox pdfium.Pdfium, doc references.FPDF_DOCUMENT, index int, vi
 	letters := textPage{sandbox: sandbox, page: loaded.TextPage}
 	area := (box.Right - box.Left) * (box.Top - box.Bottom)
 	scanned := len(text.Text) < stampSize && 2*pictureArea(sandbox, page) > area
-	visit(margin.Page{Text: text.Text, Bounds: box, Characters: letters.characters, Place: letters.place}, scanned)
+	visit(pageText{margin.Page{Text: text.Text, Bounds: box, Characters: letters.characters, Place: letters.place}, scanned})
 	_, err = sandbox.FPDFText_ClosePage(&requests.FPDFText_ClosePage{TextPage: loaded.TextPage})
 	return cmp.Or(letters.err, err)
 }

@@ -11,7 +11,8 @@ import (
 )
 
 // A worker first sends a reply, to say that it has started. Then it is sent requests. For
-// each it asks for the blocks of the file that it needs, and last sends the text.
+// each it asks for the blocks of the file that it needs, and last sends the document. Its pages
+// and attachments go ahead, one by one, since a message is held twice over on either side.
 type (
 	request struct {
 		Size    int64
@@ -20,6 +21,8 @@ type (
 	reply struct {
 		Asks        bool
 		Block       int64
+		Page        *Page
+		Attachment  *Attachment
 		Document    Document
 		Error, Hint string
 		Damaged     bool
@@ -53,7 +56,7 @@ func startWorker(interruptible bool) *worker {
 	context.AfterFunc(ctx, func() { _, _ = requestsOut.Close(), repliesIn.Close() })
 	go func() {
 		defer cancel()
-		serve(ctx, newLink(requestsOut, repliesIn), cacheFolder(), interruptible)
+		serve(ctx, newLink(requestsOut, repliesIn), cacheFolder(), interruptible, func(Options) {})
 	}()
 	return greet(newLink(repliesOut, requestsIn), cancel)
 }
@@ -71,12 +74,21 @@ func greet(l link, end func()) *worker {
 func (w *worker) read(file *io.SectionReader, o Options) (Document, error) {
 	w.err = w.Encode(request{file.Size(), o})
 	block := make([]byte, blockSize)
+	var ahead Document
 	for w.err == nil {
 		var r reply
 		if w.err = w.Decode(&r); w.err != nil {
 			break
 		}
-		if !r.Asks {
+		switch {
+		case r.Page != nil:
+			ahead.Pages = append(ahead.Pages, *r.Page)
+			continue
+		case r.Attachment != nil:
+			ahead.Attachments = append(ahead.Attachments, *r.Attachment)
+			continue
+		case !r.Asks:
+			r.Document.Pages, r.Document.Attachments = ahead.Pages, ahead.Attachments
 			return r.Document, r.err()
 		}
 		n, err := file.ReadAt(block, r.Block*blockSize)
@@ -103,8 +115,8 @@ func failure(err error) reply {
 	return reply{Error: err.Error(), Hint: fault.Hint(err), Damaged: fault.IsDamaged(err)}
 }
 
-// serve is a worker's side, until its link fails.
-func serve(ctx context.Context, l link, cache string, interruptible bool) {
+// serve is a worker's side, until its link fails. It calls prepare before each document.
+func serve(ctx context.Context, l link, cache string, interruptible bool, prepare func(Options)) {
 	e, err := startEngine(ctx, cache, interruptible)
 	if err != nil {
 		_ = l.Encode(failure(err))
@@ -112,13 +124,29 @@ func serve(ctx context.Context, l link, cache string, interruptible bool) {
 	}
 	defer e.close()
 	var last reply
-	for l.Encode(last) == nil {
+	for l.send(last) == nil {
 		var r request
 		if l.Decode(&r) != nil {
 			return
 		}
+		prepare(r.Options)
 		last = answer(e, io.NewSectionReader(&remoteFile{link: l}, 0, r.Size), r.Options)
 	}
+}
+
+func (l link) send(r reply) error {
+	for _, page := range r.Document.Pages {
+		if err := l.Encode(reply{Page: &page}); err != nil {
+			return err
+		}
+	}
+	for _, file := range r.Document.Attachments {
+		if err := l.Encode(reply{Attachment: &file}); err != nil {
+			return err
+		}
+	}
+	r.Document.Pages, r.Document.Attachments = nil, nil
+	return l.Encode(r)
 }
 
 func answer(e *engine, file *io.SectionReader, o Options) (r reply) {

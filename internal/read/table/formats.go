@@ -16,6 +16,10 @@ import (
 // files would share the lines that make their format.
 func checkFormat(head []byte) error {
 	format := markup.Identify(head[:min(len(head), 4096)])
+	// The head of a longer text is cut back to the end of a line.
+	if format == container.Unknown && markup.IsBareXML(head, len(head) < headSize/2) {
+		format = markup.XML
+	}
 	if format == container.Unknown {
 		format = identifyRecords(head)
 	}
