@@ -68,14 +68,18 @@ func (c *Command) end() error {
 	defer c.job.Release()
 	givenUp := c.waiting.Load() > 0
 	_, _ = c.stdin.Close(), c.stdout.Close()
-	exited := make(chan error, 1)
-	go func() { exited <- c.job.Wait() }()
+	var failure error
+	exited := make(chan struct{})
+	go func() {
+		defer close(exited)
+		failure = c.job.Wait()
+	}()
 	select {
-	case err := <-exited:
+	case <-exited:
 		if givenUp {
 			c.job.End()
 		}
-		return err
+		return failure
 	case <-time.After(exitGrace):
 		c.job.End()
 		<-exited
