@@ -16,7 +16,7 @@ import (
 )
 
 // targets are equal error rates in percent, by a word in the folder's name.
-var targets = map[string]float64{"interval": 0.4, "iitd": 1.1, "mmu": 3.5}
+var targets = map[string]float64{"interval": 0.4, "lamp": 0.5, "iitd": 1.1, "mmu": 3.5}
 
 // The extractor was tuned on odd-numbered subjects, so the even ones are the fair test.
 var groups = []struct {

@@ -5,7 +5,7 @@
 //
 // Each folder has a numbered folder for each subject. In that, the two eyes are
 // told apart by folders named L and R or left and right, or by file names that
-// end in _L and _R. CASIA-Iris-Interval, IITD and MMU 1 are laid out so.
+// end in _L and _R. CASIA-Iris-Interval and -Lamp, IITD and MMU 1 are laid out so.
 package main
 
 import (

@@ -70,7 +70,7 @@ func (l lids) showEdge(clean raster.Plane, frame image.Rectangle, limbus Contour
 func outlineWithinCorners(src *image.Gray, c candidate) (e *Eye, sure bool) {
 	const (
 		// These are radii of the pupil in that of the limbus. Corners are further out
-		// than largePupil, and a circle within them is sought from smallPupil.
+		// than largePupil, and a circle within them is likely from smallPupil.
 		largePupil, smallPupil = 2.4, 3.5
 		// A squinting eye has lids like those, but a limbus that is clearer than any corners.
 		// More is asked where they leave next to nothing of it bare.
@@ -82,19 +82,38 @@ func outlineWithinCorners(src *image.Gray, c candidate) (e *Eye, sure bool) {
 		return e, true
 	}
 	sure = e.edgeShows && (!e.opening.pinched() || c.clarity >= pinchedClarity)
-	if c.limbus.R < smallPupil*c.pupil.R || !e.opening.closing() {
+	if !e.opening.closing() {
 		return e, sure
-	}
-	// The ruff round a pupil is an edge too, so the wider the lids, the more is asked.
-	needed := 0.6 * c.clarity
-	if e.opening.meeting() {
-		needed = 0.25 * c.clarity
 	}
 	inner := c
 	inner.limbus, inner.clarity = c.fan.limbus(c.pupil, max(0.45*c.limbus.R, 1.5*c.pupil.R), 0.75*c.limbus.R)
-	if inner.clarity >= max(needed, 2*leastClarity) {
-		e = outline(src, inner)
-		return e, e.edgeShows
+	if c.limbus.R >= smallPupil*c.pupil.R {
+		// The ruff round a pupil is an edge too, so the wider the lids, the more is asked.
+		needed := 0.6 * c.clarity
+		if e.opening.meeting() {
+			needed = 0.25 * c.clarity
+		}
+		if inner.clarity >= max(needed, 2*leastClarity) {
+			e = outline(src, inner)
+			return e, e.edgeShows
+		}
+		sure = sure && sharp
 	}
-	return e, sure && sharp
+	if e.yieldsTo(inner.clarity, c.clarity) {
+		if within := outline(src, inner); within.edgeShows && !within.opening.closing() {
+			return within, true
+		}
+	}
+	return e, sure
+}
+
+// yieldsTo reports whether the lids meet on the limbus, and a circle within it is clear enough
+// to take its place, whatever the pupil's size. In a squint a ring of the iris has up to 0.7 of
+// the limbus's clarity. Much less is asked against a circle that is no edge between the lids.
+func (e *Eye) yieldsTo(inner, own float64) bool {
+	share := 0.8
+	if !e.edgeShows {
+		share = 0.25
+	}
+	return e.opening.meeting() && inner >= max(share*own, leastClarity)
 }

@@ -93,6 +93,17 @@ func TestTheCornersAreNotTakenForTheLimbus(t *testing.T) {
 	}
 }
 
+// In dim light the pupil is too wide for its size to give the corners away.
+func TestAFaintLimbusRoundAWidePupil(t *testing.T) {
+	for person := range uint64(5) {
+		eye := drawneye.Capture(person, 1)
+		eye.Sclera, eye.Skin, eye.Texture, eye.Pupil.R = 120, 215, 14, eye.Limbus.R/(1.65+float64(person)/30)
+		eye.Upper, eye.Lower = 0.95, 0.95
+		eye = eye.Framed(640, 480, 300, 250, 0.7)
+		checkCircles(t, eye.Draw(), eye)
+	}
+}
+
 // With no edge at all to the iris, a circle on the lids must not be accepted, whatever the pupil's size.
 func TestAScleraAsDarkAsTheIris(t *testing.T) {
 	for person := range uint64(16) {
