@@ -93,14 +93,14 @@ DATA swap32<>+0(SB)/8, $0x0405060700010203
 DATA swap32<>+8(SB)/8, $0x0c0d0e0f08090a0b
 GLOBL swap32<>(SB), RODATA|NOPTR, $16
 
-// func sha256Pairs(out *byte, padded *byte, blocks int, pairs int)
+// func sha256Pairs(out *byte, padded *byte, blocks int, groups int)
 // Requires: AVX, SHA
 TEXT ·sha256Pairs(SB), NOSPLIT, $64-32
 	MOVQ out+0(FP), AX
 	MOVQ padded+8(FP), CX
 	MOVQ blocks+16(FP), DX
 	SHLQ $0x06, DX
-	MOVQ pairs+24(FP), BX
+	MOVQ groups+24(FP), BX
 
 pair:
 	VMOVDQU sha256Initial<>+0(SB), X1
@@ -481,14 +481,14 @@ DATA swap64<>+16(SB)/8, $0x0001020304050607
 DATA swap64<>+24(SB)/8, $0x08090a0b0c0d0e0f
 GLOBL swap64<>(SB), RODATA|NOPTR, $32
 
-// func sha512Fours(out *byte, padded *byte, fours int)
+// func sha512Fours(out *byte, padded *byte, blocks int, groups int)
 // Requires: AVX, AVX2
-TEXT ·sha512Fours(SB), $2592-24
+TEXT ·sha512Fours(SB), $2592-32
 	MOVQ out+0(FP), AX
 	MOVQ padded+8(FP), CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
-	MOVQ fours+16(FP), BX
+	MOVQ groups+24(FP), BX
 
 four:
 	VMOVDQU     (CX), Y0

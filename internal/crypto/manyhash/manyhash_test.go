@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"crypto/sha512"
+	"hash"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -16,6 +17,12 @@ func TestAgainstOneHashAtATime(t *testing.T) {
 		b := make([]byte, n)
 		_, _ = source.Read(b)
 		return b
+	}
+	twins := map[string]*algorithm{
+		"no kernel": {start: sha256.New}, "no saved state": {start: func() hash.Hash { return struct{ hash.Hash }{sha256.New()} }},
+	}
+	for _, twin := range twins {
+		twin.size, twin.blockSize, twin.leastPadding = short.size, short.blockSize, short.leastPadding
 	}
 	for length := range 140 {
 		for _, n := range []int{0, 1, 2, 3, 4, 5, 31, 32, 33, 70} {
@@ -39,6 +46,19 @@ func TestAgainstOneHashAtATime(t *testing.T) {
 			check("Sum256", want256, func(out []byte) { Sum256(out, prefix, tails) })
 			check("Sum512", want512, func(out []byte) { Sum512(out, prefix, tails) })
 			check("Sum256Each", wantEach, func(out []byte) { Sum256Each(out, prefix, each) })
+			for name, twin := range twins {
+				check(name, want256, func(out []byte) { twin.sum(out, prefix, tails) })
+				check(name+", each", wantEach, func(out []byte) { twin.sumEach(out, prefix, each) })
+			}
+		}
+	}
+}
+
+// If this fails the hashes are still right, but slower.
+func TestGoKeepsItsStateWhereItDid(t *testing.T) {
+	for _, a := range []*algorithm{short, long} {
+		if a.acquire().saver == nil {
+			t.Errorf("the hash of %d bytes", a.size)
 		}
 	}
 }

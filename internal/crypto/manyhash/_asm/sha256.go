@@ -27,7 +27,7 @@ func sha256Pairs() {
 	k := table("sha256K", topHalves(rootsOfPrimes(3, 64))...)
 	swap := table[U64]("swap32", 0x0405060700010203, 0x0c0d0e0f08090a0b)
 
-	TEXT("sha256Pairs", NOSPLIT, "func(out, padded *byte, blocks, pairs int)")
+	TEXT("sha256Pairs", NOSPLIT, "func(out, padded *byte, blocks, groups int)")
 	out, in, size := pointer("out"), pointer("padded"), Load(Param("blocks"), GP64())
 	SHLQ(U8(6), size)
 	messages := [2]Mem{in, in.Idx(size, 1)}
@@ -42,7 +42,7 @@ func sha256Pairs() {
 			}
 		}
 	}
-	repeat("pair", Load(Param("pairs"), GP64()), func() {
+	repeat("pair", Load(Param("groups"), GP64()), func() {
 		eachHalf(func(state reg.VecVirtual, _ Mem, half int) { VMOVDQU(initial.Offset(16*half), state) })
 		repeat("block", Load(Param("blocks"), GP64()), func() {
 			eachHalf(func(state reg.VecVirtual, saved Mem, _ int) { VMOVDQU(state, saved) })

@@ -14,11 +14,11 @@ func sha512Fours() {
 	initial, k := table("sha512Initial", rootsOfPrimes(2, 8)...), table("sha512K", rootsOfPrimes(3, 80)...)
 	swap := table[U64]("swap64", 0x0001020304050607, 0x08090a0b0c0d0e0f, 0x0001020304050607, 0x08090a0b0c0d0e0f)
 
-	TEXT("sha512Fours", 0, "func(out, padded *byte, fours int)")
+	TEXT("sha512Fours", 0, "func(out, padded *byte, blocks, groups int)")
 	out, in, schedule := pointer("out"), pointer("padded"), Mem{Base: GP64()}
 	LEAQ(AllocLocal(81*wide).Offset(wide), schedule.Base)
 	ANDQ(I8(-wide), schedule.Base)
-	repeat("four", Load(Param("fours"), GP64()), func() {
+	repeat("four", Load(Param("groups"), GP64()), func() {
 		for word := 0; word < 16; word += 4 {
 			var rows [4]Op
 			for message := range rows {
