@@ -1,6 +1,7 @@
 package join
 
 import (
+	"bytes"
 	"cmp"
 	"math/rand/v2"
 	"slices"
@@ -65,6 +66,34 @@ func TestSortingByTag(t *testing.T) {
 		got := make([]tagged, n)
 		if sortByTag(got, list, 0); !slices.Equal(got, want) {
 			t.Errorf("%d tags are not sorted", n)
+		}
+	}
+}
+
+func TestAListIsSearchedByEveryByteOfATagAndNoOther(t *testing.T) {
+	for tagSize := 4; tagSize <= 16; tagSize++ {
+		// Each tag has one bit, and what follows it descends.
+		width, data := EntrySize(tagSize), []byte{}
+		for at := tagSize - 1; at >= 0; at-- {
+			member := append(make([]byte, tagSize), bytes.Repeat([]byte{byte(100 + at)}, 16)...)
+			member[at] = 2
+			data = append(data, member...)
+		}
+		list, err := newSortedList(data, width, tagSize)
+		if err != nil {
+			t.Fatal(tagSize, err)
+		}
+		for at := range 16 {
+			var tag [16]byte
+			tag[at] = 2
+			if place, member := list.find(&tag); (member != nil) != (at < tagSize) || member != nil && place != tagSize-1-at {
+				t.Errorf("tags of %d bytes: byte %d leads to %d", tagSize, at, place)
+			}
+		}
+		copy(data[width:], data[:tagSize])
+		data[width+tagSize] = 0xff
+		if _, err := newSortedList(data, width, tagSize); err == nil {
+			t.Errorf("a tag of %d bytes may repeat", tagSize)
 		}
 	}
 }

@@ -1,18 +1,18 @@
 package join
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/bits"
-	"sort"
 )
 
-// A sortedList is cards or entries, as Bob sent them: of one width, and each starting
-// with a tag of at least four bytes.
+// A sortedList is cards or entries, as Bob sent them: of one width, which is at least 16
+// bytes, and each starting with a tag of at least four.
 type sortedList struct {
-	data           []byte
-	width, tagSize int
+	data              []byte
+	width, tagSize    int
+	highMask, lowMask uint64 // of a tag's bytes, among 16
 	// starts has where the tags with each value of their top bits begin. Honest tags are
 	// uniform, so that leaves one or two to compare.
 	starts []uint32
@@ -22,12 +22,16 @@ type sortedList struct {
 func newSortedList(data []byte, width, tagSize int) (sortedList, error) {
 	n := len(data) / width
 	topBits := bits.Len(uint(n / 2))
-	l := sortedList{data: data, width: width, tagSize: tagSize, starts: make([]uint32, 1<<topBits+1), shift: 32 - topBits}
+	l := sortedList{data: data, width: width, tagSize: tagSize, starts: make([]uint32, 1<<topBits+1), shift: 64 - topBits}
+	l.highMask, l.lowMask = ^(math.MaxUint64 >> (8 * tagSize)), ^(math.MaxUint64 >> (8 * max(tagSize-8, 0)))
+	var high, low uint64
 	for i := range n {
-		if i > 0 && bytes.Compare(l.tag(i-1), l.tag(i)) >= 0 {
+		lastHigh, lastLow := high, low
+		high, low = l.tag(data[i*width:])
+		if i > 0 && !before(lastHigh, lastLow, high, low) {
 			return l, errors.New("its tags are out of order")
 		}
-		l.starts[l.bucket(l.tag(i))+1]++
+		l.starts[high>>l.shift+1]++
 	}
 	for b := range 1 << topBits {
 		l.starts[b+1] += l.starts[b]
@@ -35,17 +39,25 @@ func newSortedList(data []byte, width, tagSize int) (sortedList, error) {
 	return l, nil
 }
 
-func (l *sortedList) tag(i int) []byte { return l.data[i*l.width:][:l.tagSize] }
-
-func (l *sortedList) bucket(tag []byte) uint32 { return binary.BigEndian.Uint32(tag) >> l.shift }
+func (l *sortedList) tag(member []byte) (high, low uint64) {
+	return binary.BigEndian.Uint64(member) & l.highMask, binary.BigEndian.Uint64(member[8:]) & l.lowMask
+}
 
 // find returns the place and the bytes of the member with the tag, or nil bytes.
 func (l *sortedList) find(whole *[16]byte) (at int, member []byte) {
-	tag := whole[:l.tagSize]
-	first, end := int(l.starts[l.bucket(tag)]), int(l.starts[l.bucket(tag)+1])
-	at, found := sort.Find(end-first, func(i int) int { return bytes.Compare(tag, l.tag(first+i)) })
-	if !found {
-		return 0, nil
+	high, low := l.tag(whole[:])
+	for first, end := int(l.starts[high>>l.shift]), int(l.starts[high>>l.shift+1]); first < end; {
+		at = (first + end) / 2
+		member = l.data[at*l.width:][:l.width]
+		itsHigh, itsLow := l.tag(member)
+		switch {
+		case itsHigh == high && itsLow == low:
+			return at, member
+		case before(itsHigh, itsLow, high, low):
+			first = at + 1
+		default:
+			end = at
+		}
 	}
-	return first + at, l.data[(first+at)*l.width:][:l.width]
+	return 0, nil
 }

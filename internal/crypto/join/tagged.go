@@ -24,9 +24,10 @@ func (t *tagged) putTag(b []byte) {
 	binary.BigEndian.PutUint64(b[8:], t.low)
 }
 
-func (t *tagged) before(other *tagged) bool {
-	_, borrow := bits.Sub64(t.low, other.low, 0)
-	_, borrow = bits.Sub64(t.high, other.high, borrow)
+// before compares two tags, each in two words.
+func before(high, low, otherHigh, otherLow uint64) bool {
+	_, borrow := bits.Sub64(low, otherLow, 0)
+	_, borrow = bits.Sub64(high, otherHigh, borrow)
 	return borrow == 1
 }
 
@@ -47,7 +48,7 @@ func sortByTag(sorted, list []tagged, agreed int) {
 	// With a pile or more for each member, few are left out of order.
 	deal(sorted, list, agreed, bits.Len(uint(len(list)))+1)
 	for i := 1; i < len(sorted); i++ {
-		for j := i; j > 0 && sorted[j].before(&sorted[j-1]); j-- {
+		for j := i; j > 0 && before(sorted[j].high, sorted[j].low, sorted[j-1].high, sorted[j-1].low); j-- {
 			sorted[j], sorted[j-1] = sorted[j-1], sorted[j]
 		}
 	}
