@@ -149,10 +149,15 @@ func (s *Share) Keep(ctx context.Context, room *Room, n int) ([]byte, error) {
 	kept := resize(&room.kept, KeptSize(s.block.elements))
 	copy(kept, s.r[:])
 	return kept, parallel.Chunks(ctx, s.block.elements, grain, func(lo, hi int) error {
-		var inputs [grain * join.InputSize]byte
 		var z [grain]field.Element
-		repeats := s.alice.inputs(inputs[:(hi-lo)*join.InputSize], s.block, n, lo)
-		sumsOf(z[:hi-lo], s.cells, s.seed, inputs[:(hi-lo)*join.InputSize])
+		if room.located == s.seed { // the room has not been used for another table since
+			sumRows(z[:hi-lo], s.cells, room.rows[n*s.block.elements+lo:n*s.block.elements+hi])
+		} else {
+			var inputs [grain * join.InputSize]byte
+			s.alice.inputs(inputs[:(hi-lo)*join.InputSize], s.block, n, lo)
+			sumsOf(z[:hi-lo], s.cells, s.seed, inputs[:(hi-lo)*join.InputSize])
+		}
+		repeats := s.alice.repeats(s.block, n, lo)
 		field.Encode(kept[KeptSize(lo):], z[:hi-lo])
 		for i, first := range repeats[:hi-lo] {
 			mask, at := -isRepeat(first), kept[KeptSize(lo+i):]

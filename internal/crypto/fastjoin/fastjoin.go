@@ -171,6 +171,7 @@ type Room struct {
 	// These are Alice's alone.
 	inputs, kept []byte
 	rows         []cells.Row
+	located      *Seed // under which the rows were found
 	peeler       cells.Peeler
 }
 

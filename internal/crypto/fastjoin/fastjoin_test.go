@@ -88,8 +88,10 @@ func TestSheDrawsAgainIfPeelingFails(t *testing.T) {
 		}
 	}
 	reply, key := answer(t, a, b)
-	if n := agreeing(t, NewAlice(a.secret, keys), b, reply, key); n != b.size() {
-		t.Errorf("%d of %d values agree", n, b.size())
+	for _, a := range []*Alice{a, NewAlice(a.secret, keys)} {
+		if n := agreeing(t, a, b, reply, key); n != b.size() {
+			t.Errorf("%d of %d values agree", n, b.size())
+		}
 	}
 	b.cells = cells.Parts * 100
 	if _, _, err := a.Table(t.Context(), new(Room), b); err == nil {

@@ -14,19 +14,21 @@ import (
 // How Alice fills her table P. All of it follows from her secret and her keys, so that she
 // can find her seed again from a stored state.
 
-// inputs sets those of up to a grain of elements of the block's part n, from lo on. A repeat
-// gets a random one, so that no step's time shows how many there are. It returns what
-// [joinkey.Table.Repeats] has for each.
-func (a *Alice) inputs(out []byte, b Block, n, lo int) (repeats [grain]uint32) {
+// repeats returns what [joinkey.Table.Repeats] has for a grain of elements of the block's part n, from lo on.
+func (a *Alice) repeats(b Block, n, lo int) (firsts [grain]uint32) {
 	all := a.keys.Repeats()[b.Parts[n]]
-	copy(repeats[:], all[min(lo, len(all)):])
+	copy(firsts[:], all[min(lo, len(all)):])
+	return firsts
+}
+
+// inputs sets those of up to so many. A repeat gets a random one, so that no step's time shows how many there are.
+func (a *Alice) inputs(out []byte, b Block, n, lo int) {
 	var wanted [grain]uint16
-	for i, first := range repeats {
+	for i, first := range a.repeats(b, n, lo) {
 		wanted[i] = uint16(1 - isRepeat(first))
 	}
 	a.secret.stream(b, forFillers, 0).Fill(out, int64(n*b.elements+lo)*join.InputSize)
 	join.Inputs(out, a.keys, b.Parts[n], lo, wanted[:])
-	return repeats
 }
 
 func isRepeat(first uint32) uint64 { return -uint64(first) >> 63 }
@@ -59,7 +61,7 @@ func (a *Alice) plan(ctx context.Context, room *Room, b Block) (p plan, err erro
 	if p.inputs, err = a.allInputs(ctx, room, b); err != nil {
 		return p, err
 	}
-	p.rows = resize(&room.rows, b.size())
+	p.rows, room.located = resize(&room.rows, b.size()), nil
 	for attempt := range attempts {
 		p.seed = a.secret.seed(b, attempt)
 		err := parallel.Chunks(ctx, b.size(), 4*grain, func(lo, hi int) error {
@@ -72,6 +74,7 @@ func (a *Alice) plan(ctx context.Context, room *Room, b Block) (p plan, err erro
 		var ok bool
 		if p.rounds, ok = room.peeler.Peel(p.rows, b.cells); ok {
 			a.seeds.Store(b.number, p.seed)
+			room.located = p.seed
 			return p, nil
 		}
 	}
