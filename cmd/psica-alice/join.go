@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/espresso-psi/espresso/internal/cli/results"
+	"github.com/espresso-psi/espresso/pkg/protocol"
 )
 
 // byPairs reports whether the work grows with the pairs, as it does but in a join.
@@ -18,4 +19,9 @@ func (c *call) expect(out *results.Writer) error {
 		return out.ExpectJoin(q.Rule)
 	}
 	return out.Expect(q.Rule)
+}
+
+// lacksJoin reports whether her flags ask for a kind of join that the query is not.
+func (c *call) lacksJoin(q protocol.Query) bool {
+	return c.Bool("join") && !q.Join || c.Bool("fast") && !q.Fast
 }

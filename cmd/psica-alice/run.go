@@ -224,7 +224,7 @@ func (c *call) finish(out *results.Writer) (string, error) {
 	defer in.Close()
 	c.start = time.Now()
 	return c.client.Finish(c.Context.Context, c.String("finish"), in, func(q protocol.Query) error {
-		if c.Bool("sealed") && !q.Sealed || c.Bool("items") && !q.Items || c.Bool("join") && !q.Join || c.Bool("fast") && !q.Fast {
+		if c.Bool("sealed") && !q.Sealed || c.Bool("items") && !q.Items || c.lacksJoin(q) {
 			return tool.Usagef("--finish: the request was made without this --sealed or --items or --join or --fast, and it decides")
 		}
 		c.client.Query = q

@@ -97,7 +97,7 @@ func (h *shelf) reserve(size float64, left int) error {
 	if h.store.file == nil {
 		return h.spool.Reserve(size * max(float64(left)/float64(h.store.bobs), 1))
 	}
-	return cmp.Or(h.spool.Reserve(size), h.store.file.reserve(size))
+	return cmp.Or(h.spool.Reserve(size), h.store.file.reserve(size*float64(min(h.store.bobs, left))))
 }
 
 // keep stores what fetch writes, as the answer to a batch.
