@@ -63,7 +63,8 @@ func checkFlags(c *cli.Context) error {
 		tool.Exclusive(c, "noise", "reveal-size"),
 		tool.Exclusive(c, "prepare", "ledger"),
 		tool.Exclusive(c, "prepare", "history"),
-		tool.Apart(c, "ledger", "history", "log", "output", "key", "shard-key"),
+		tool.Apart(c, "ledger", "history", "log"),
+		tool.Apart(c, "ledger", "history", "output"),
 		tool.Needs(c, "listen", "once", "key", "public", "max-concurrent", "prepare-memory"),
 		tool.Needs(c, "prepare", "sample", "seed", "rotations"),
 		tool.Needs(c, "output", "prepare"),
@@ -72,6 +73,9 @@ func checkFlags(c *cli.Context) error {
 	)
 	if !c.Bool("balance") { // which takes the askers' names from it
 		err = cmp.Or(err, tool.Needs(c, "listen", "allow"), tool.Needs(c, "key", "allow"))
+	}
+	if c.IsSet("output") { // or else stdout may well be his log
+		err = cmp.Or(err, tool.Apart(c, "log", "shard-key", "output"))
 	}
 	eps := c.Float64("noise")
 	switch {

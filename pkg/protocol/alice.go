@@ -71,8 +71,9 @@ type Terms struct {
 
 	// Left is the number of records that her budget will allow after this query, if he says.
 	Left similarity.Maybe[int]
-	// Lasting is the same under those of his limits that never lapse.
-	Lasting similarity.Maybe[int]
+	// Lasting is the same under those of his limits that never lapse, and Steady under those of an
+	// hour or more, which a job is unlikely to outlast.
+	Lasting, Steady similarity.Maybe[int]
 	// History says that he keeps one, so that his records' numbers last. Records then counts
 	// those that the query is about.
 	History bool

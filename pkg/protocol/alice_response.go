@@ -166,16 +166,18 @@ func (t accept) public(p protocol) Terms {
 		terms.YesNo = similarity.Maybe[float64]{Value: t.YesNo.Threshold, Known: true}
 		terms.shown.rotations = t.YesNo.Rotations
 	}
-	if t.Left != nil {
-		terms.Left = similarity.Maybe[int]{Value: *t.Left, Known: true}
-	}
-	if t.Lasting != nil {
-		terms.Lasting = similarity.Maybe[int]{Value: *t.Lasting, Known: true}
-	}
+	terms.Left, terms.Lasting, terms.Steady = maybe(t.Left), maybe(t.Lasting), maybe(t.Steady)
 	if h := t.History; h != nil {
 		terms.History, terms.past.load, terms.past.version, terms.past.origin = true, string(h.Load), string(h.Version), string(h.Origin)
 	}
 	return terms
+}
+
+func maybe(n *int) similarity.Maybe[int] {
+	if n == nil {
+		return similarity.Maybe[int]{}
+	}
+	return similarity.Maybe[int]{Value: *n, Known: true}
 }
 
 func (r *receiving) publicTerms() Terms {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/internal/base/wire"
@@ -125,8 +126,9 @@ type Gate struct {
 	// Left returns the number of records that her budget will allow after the query,
 	// which he tells her with his terms.
 	Left func(Summary) int
-	// Lasting is Left under those limits that never lapse, if there are any.
-	Lasting func(Summary) int
+	// LeftUnder is Left under only those limits whose period is at least as long as given, or is
+	// negative if there are none. One that never lapses has the longest period that there is.
+	LeftUnder func(s Summary, period time.Duration) int
 	// Reword may change the text of a refusal before it is sent. That names settings
 	// as Go does, where a command would name its flags.
 	Reword func(text string) string

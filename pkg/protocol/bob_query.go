@@ -1,11 +1,15 @@
 package protocol
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/bits"
+	"slices"
+	"time"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/base/wire"
@@ -96,8 +100,15 @@ func (q *answering) consider() error {
 
 // comesBack reports whether she has said that these terms will bring her back with a query.
 func (q *answering) comesBack() bool {
-	h, p := q.hello, q.layout.protocol
-	return h.TermsOnly && h.Unless != nil && !q.terms().public(p).Agrees(h.Unless.public(p)).Value
+	if !q.hello.TermsOnly || q.hello.Unless == nil {
+		return false
+	}
+	for digest := range slices.Chunk(q.terms().public(q.layout.protocol).digests(), digestSize) {
+		if bytes.Contains(q.hello.Unless, digest) {
+			return false
+		}
+	}
+	return true
 }
 
 func (q *answering) pass(gate func(Summary) *Refusal) error {
@@ -212,9 +223,15 @@ func (q *answering) withCosts(terms accept) accept {
 	if q.gate.Left != nil {
 		terms.Left = new(q.gate.Left(q.summary))
 	}
-	if q.gate.Lasting != nil {
-		terms.Lasting = new(q.gate.Lasting(q.summary))
+	under := func(period time.Duration) *int {
+		if q.gate.LeftUnder != nil {
+			if left := q.gate.LeftUnder(q.summary, period); left >= 0 {
+				return &left
+			}
+		}
+		return nil
 	}
+	terms.Lasting, terms.Steady = under(math.MaxInt64), under(time.Hour)
 	return terms
 }
 

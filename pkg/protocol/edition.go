@@ -3,6 +3,7 @@ package protocol
 import (
 	"crypto/hmac"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -128,4 +129,24 @@ func (t Terms) Agrees(other Terms) similarity.Maybe[bool] {
 
 func (t Terms) showsAs(other Terms) bool {
 	return t.Shard == other.Shard && t.Padded == other.Padded && t.Noise == other.Noise && t.YesNo == other.YesNo && t.shown == other.shown
+}
+
+const digestSize = 16
+
+// digests returns one for each mark of the version, with the settings that Agrees goes by. They
+// tell any other Bob nothing.
+func (t Terms) digests() (all []byte) {
+	settings, _ := binary.Append(nil, binary.BigEndian, struct {
+		Sizes, Names, Padded     bool
+		Noise, Threshold         float64
+		Rotations, Shard, Shards uint32
+	}{
+		t.shown.sizes, t.shown.names, t.Padded, t.Noise, t.YesNo.Value,
+		uint32(t.shown.rotations), uint32(t.Shard.Index), uint32(t.Shard.Count),
+	})
+	for mark := range slices.Chunk([]byte(t.marks+t.past.version), markSize) {
+		sum := sha256.Sum256(slices.Concat(settings, mark))
+		all = append(all, sum[:digestSize]...)
+	}
+	return all
 }

@@ -24,13 +24,12 @@ func (a *Alice) Fetch(ctx context.Context, r io.Reader, w, spool io.Writer) erro
 }
 
 // FetchTerms is like Fetch, but asks only for his terms and any lasting numbers, which is free.
-// It tells him that she will come back with a query, unless his terms agree with those of
-// the answer enough, which may be nil. A Bob who answers only once then waits for her.
-func (a *Alice) FetchTerms(ctx context.Context, r io.Reader, w, spool io.Writer, enough *Fetched) error {
+// It tells him that she will come back with a query, unless his terms agree with
+// enough, which may be the zero value. A Bob who answers only once then waits for her.
+func (a *Alice) FetchTerms(ctx context.Context, r io.Reader, w, spool io.Writer, enough Terms) error {
 	f := newFetching(spool)
-	f.termsOnly, f.unless = true, new(accept)
-	if enough != nil {
-		f.unless = &enough.header.Terms
+	if f.termsOnly, f.unless = true, enough.digests(); f.unless == nil {
+		f.unless = make([]byte, digestSize)
 	}
 	return a.fetch(ctx, r, w, f)
 }
@@ -54,7 +53,7 @@ func newFetching(spool io.Writer) *fetching {
 type fetching struct {
 	spool     io.Writer
 	termsOnly bool
-	unless    *accept
+	unless    []byte
 	accepted  chan struct{} // closed once her caller has taken his terms
 }
 

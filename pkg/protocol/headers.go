@@ -33,8 +33,8 @@ type hello struct {
 	// History says that she can read lasting numbers. She asks only about those over Since.
 	History bool `msgpack:"history,omitempty"`
 	Since   int  `msgpack:"since,omitempty"`
-	// Unless, with TermsOnly, says that she will come back unless his terms agree with these.
-	Unless *accept `msgpack:"unless,omitempty"`
+	// Unless, with TermsOnly, says that she will come back unless his terms have one of these digests.
+	Unless []byte `msgpack:"unless,omitempty"`
 }
 
 // accept opens a response.
@@ -63,8 +63,9 @@ type accept struct {
 	// Bytes, for one who asks for marks, is about the size of the response, where that turns on sizes
 	// that she has yet to see. She can then make sure of room before she pays.
 	Bytes int64 `msgpack:"bytes,omitempty"`
-	// Lasting is the same under those of his limits that never lapse.
+	// Lasting is Left under those of his limits that never lapse, and Steady under those of an hour or more.
 	Lasting *int `msgpack:"lasting,omitempty"`
+	Steady  *int `msgpack:"steady,omitempty"`
 	// History is there if his data starts with lasting numbers. Version is then numberedVersion,
 	// so that an earlier release, given the response as a file, does not misread it.
 	History *historyTerms `msgpack:"history,omitempty"`

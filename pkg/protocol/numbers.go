@@ -91,13 +91,13 @@ func (t Terms) whole() bool { return t.numbers != nil && t.numbers.since == 0 }
 
 // Admits reports whether an earlier answer still holds, for those of its records that Bob
 // serves on the terms t. With no history that is [Terms.Agrees]. With one, t must be that of
-// a [Fetched] about all his records, or it admits only answers of its own version.
+// a [Fetched] about all his records, or it admits no answer of an earlier load.
 func (t Terms) Admits(earlier Terms) similarity.Maybe[bool] {
-	if !t.whole() || !t.showsAs(earlier) {
-		return t.Agrees(earlier)
-	}
-	if !earlier.History { // then his numbers were places, which those of the first load still are
+	switch {
+	case t.History && !earlier.History && t.showsAs(earlier): // his numbers were places, as those of the first load are
 		return Terms{marks: t.past.origin}.SameEdition(earlier)
+	case !t.whole() || !t.showsAs(earlier):
+		return t.Agrees(earlier)
 	}
 	known := slices.ContainsFunc(t.numbers.loads, func(l Load) bool { return string(l.ID[:]) == earlier.past.load })
 	return similarity.Maybe[bool]{Value: known, Known: true}

@@ -116,16 +116,19 @@ func (a Account) Used(r Rate) (most int) {
 }
 
 // Left returns the most records that she could afford.
-func (a Account) Left() int { return a.leftUnder(func(Rate) bool { return true }) }
+func (a Account) Left() int {
+	if len(a.rates) == 0 {
+		return math.MaxInt
+	}
+	return a.LeftUnder(0)
+}
 
-// Lasting is Left under the rates that never lapse.
-func (a Account) Lasting() int { return a.leftUnder(func(r Rate) bool { return r.Period == Ever }) }
-
-func (a Account) leftUnder(counts func(Rate) bool) int {
-	left := math.MaxInt
+// LeftUnder is Left under the rates of at least the period, or -1 if there are none.
+func (a Account) LeftUnder(period time.Duration) int {
+	left := -1
 	for _, r := range a.rates {
-		if counts(r) {
-			left = min(left, max(r.N-a.Used(r), 0))
+		if n := max(r.N-a.Used(r), 0); r.Period >= period && (left < 0 || n < left) {
+			left = n
 		}
 	}
 	return left

@@ -16,8 +16,8 @@ func TestTheTightestRateSaysWhatIsLeft(t *testing.T) {
 	for _, rates := range []Rates{{{3, time.Hour}, {9, Ever}}, {{9, Ever}, {3, time.Hour}}} {
 		b := New(rates, "")
 		rt.Must(chargeTo(b, "a", 1))
-		if a := rt.Must(b.Account("a")); a.Left() != 2 || a.Lasting() != 8 {
-			t.Errorf("%v: %d left, and %d for ever", rates, a.Left(), a.Lasting())
+		if a := rt.Must(b.Account("a")); a.Left() != 2 || a.LeftUnder(Ever) != 8 {
+			t.Errorf("%v: %d left, and %d for ever", rates, a.Left(), a.LeftUnder(Ever))
 		}
 	}
 }

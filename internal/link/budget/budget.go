@@ -54,9 +54,6 @@ func (b *Budget) Charge(a Account, s protocol.Summary, before func(records int) 
 	return nil, enter(a.chargeOf(s))
 }
 
-// Lasting reports whether any of its rates never lapses.
-func (b *Budget) Lasting() bool { return b.rates.Lasting() }
-
 // Limits reports whether there is any rate.
 func (b *Budget) Limits() bool { return len(b.rates) > 0 }
 

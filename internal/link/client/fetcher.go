@@ -49,16 +49,13 @@ func (f *fetcher) gaps() []protocol.Gap {
 // run asks until nothing is missing. That takes a second turn if the first shows that
 // the collection has changed since the last run.
 func (f *fetcher) run(ctx context.Context) error {
-	c, last := f.client, f.store.last()
-	f.version = versionCheck{resume: c.Resume, bobs: len(f.routes), warn: c.Warn}
-	if last != nil {
-		f.version.terms = &last.Terms
-	}
+	c := f.client
+	f.version = versionCheck{terms: f.store.last(), earlier: f.store.earlier, resume: c.Resume, bobs: len(f.routes), warn: c.Warn}
 	switch {
 	case c.Partial:
 		return f.makeDo()
-	case last != nil && (last.Terms.History || len(f.gaps()) == 0):
-		if err := f.confirm(ctx, last); err != nil {
+	case f.version.terms != nil && (f.store.hasHistory() || len(f.gaps()) == 0):
+		if err := f.confirm(ctx); err != nil {
 			return err
 		}
 	}
@@ -146,12 +143,13 @@ func (f *fetcher) advance(done, total int64) {
 }
 
 // confirm asks, free of charge, what he serves now.
-func (f *fetcher) confirm(ctx context.Context, last *protocol.Fetched) error {
+func (f *fetcher) confirm(ctx context.Context) error {
+	var enough protocol.Terms
 	complete := len(f.gaps()) == 0
-	if !complete {
-		last = nil
+	if complete {
+		enough = *f.version.terms
 	}
-	present, err := f.askTerms(ctx, last)
+	present, err := f.askTerms(ctx, enough)
 	switch {
 	case err != nil && complete && fault.IsRemote(err):
 		return f.acceptFirst(f.version.assume(err))
@@ -163,8 +161,8 @@ func (f *fetcher) confirm(ctx context.Context, last *protocol.Fetched) error {
 	}
 	f.version.learn(present.Terms)
 	gaps := f.gaps()
-	if len(gaps) == 0 && (last == nil || !present.Terms.Agrees(last.Terms).Value) && f.routes[0].listens {
-		_, _ = f.askTerms(ctx, present) // a Bob who answers once is waiting for her to come back
+	if len(gaps) == 0 && !present.Terms.Agrees(enough).Value && f.routes[0].listens {
+		_, _ = f.askTerms(ctx, present.Terms) // a Bob who answers once is waiting for her to come back
 	}
 	ofAll := slices.DeleteFunc(gaps, func(g protocol.Gap) bool { return g.Since > 0 })
 	if err := f.checkBudget(present.Terms, 0, f.client.cut(ofAll, len(f.routes))); err != nil {
@@ -173,7 +171,7 @@ func (f *fetcher) confirm(ctx context.Context, last *protocol.Fetched) error {
 	return f.acceptFirst(present.Terms)
 }
 
-func (f *fetcher) askTerms(ctx context.Context, enough *protocol.Fetched) (*protocol.Fetched, error) {
+func (f *fetcher) askTerms(ctx context.Context, enough protocol.Terms) (*protocol.Fetched, error) {
 	var kept bytes.Buffer
 	r, asker := f.routes[0], &batchAsker{client: f.client}
 	err := r.ask(ctx, r.target, f.query(asker, batch{Places: []int{0}}, func(ctx context.Context, alice *protocol.Alice, link io.ReadWriter) error {
@@ -188,8 +186,12 @@ func (f *fetcher) askTerms(ctx context.Context, enough *protocol.Fetched) (*prot
 
 // makeDo takes the answers that she has, and says what they lack.
 func (f *fetcher) makeDo() error {
-	c, gaps := f.client, f.gaps()
-	if len(gaps) > 0 {
+	c := f.client
+	if paid := f.store.lastPaid(); paid != nil && len(f.store.earlier(*f.version.terms)) == 0 {
+		c.Warn(fmt.Sprintf("these rows are of what %s served earlier, and his numbers may stand for other records now", f.routes[0].name))
+		f.version.terms = paid
+	}
+	if gaps := f.gaps(); len(gaps) > 0 {
 		c.Warn(c.describeGaps(gaps, f.routes[0].name))
 	}
 	if f.version.terms == nil {
@@ -207,7 +209,7 @@ func (f *fetcher) check(t protocol.Terms, b batch, to *shelf) error {
 	if err != nil {
 		return err
 	}
-	if first && !t.History { // the collection may have changed, and left more to ask
+	if first { // the collection may have changed, and left more to ask
 		rest = c.cut(f.gaps(), len(f.routes))
 	}
 	// Of several Bobs, each takes what he gets round to, which is known only at the start.
@@ -239,8 +241,8 @@ func (f *fetcher) checkBudget(t protocol.Terms, atHand int64, batches []batch) e
 	switch {
 	case t.Lasting.Known && need > int64(t.Lasting.Value):
 		return short(t.Lasting, "Bob's limit that never lapses", "send fewer records, or ask Bob to raise --max-queries")
-	case t.Left.Known && need > int64(t.Left.Value) && c.Resume == "":
-		return short(t.Left, "Bob's limit", "add --resume FILE and run it in each period, send fewer records, or ask Bob to raise --max-queries")
+	case t.Steady.Known && need > int64(t.Steady.Value) && c.Resume == "":
+		return short(t.Steady, "Bob's limit", "add --resume FILE and run it in each period, send fewer records, or ask Bob to raise --max-queries")
 	}
 	return nil
 }

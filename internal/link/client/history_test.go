@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/espresso-psi/espresso/internal/link/budget"
 	rt "github.com/espresso-psi/espresso/internal/testkit/recordtest"
 	"github.com/espresso-psi/espresso/pkg/minhash"
 	"github.com/espresso-psi/espresso/pkg/protocol"
@@ -160,4 +161,47 @@ func TestWhatBecomesOfAHistory(t *testing.T) {
 	night("lost", hers, all[2:6], 20, "lost or rolled back")
 	config.History = ""
 	night("given up", hers, all[2:6], 20, "no longer keeps")
+	config.History = path
+	night("found again", hers, all[2:6], 0, "")
+}
+
+func TestPartialGoesByTheLatestTermsThatAnyAnswerHoldsFor(t *testing.T) {
+	t.Parallel()
+	hers, config, file := records{rt.Keyed("a", "x")}, joining, filepath.Join(t.TempDir(), "job")
+	b, c := rt.Keyed("b", "x"), rt.Keyed("c", "x")
+	config.History = file + ".history"
+	first := newStage(t, records{b}, config)
+	partial := func(want, warning string) {
+		t.Helper()
+		var got, said string
+		client := newClient()
+		client.Records, client.Query, client.Resume, client.Partial = hers, join, file, true
+		client.Warn, client.Emit = func(message string) { said += message }, func(r similarity.Row) error { got += r.B; return nil }
+		if err := client.Dial(t.Context(), []string{first.address}); err != nil || got != want || !strings.Contains(said, warning) || warning == "" && said != "" {
+			t.Errorf("rows %q, want %q; %s; %v", got, want, said, err)
+		}
+	}
+	rt.Must(job(t, hers, join, 0, file, first))
+	rt.Must(job(t, hers, join, 0, file, newStage(t, records{c}, config)))
+	partial("c", "")
+	rt.Must(0, os.Remove(config.History))
+	first.serve(records{b}, config)
+	first.limit(budget.Rate{N: 0, Period: budget.Ever})
+	if _, err := job(t, hers, join, 0, file, first); err == nil {
+		t.Error("she could afford to start again")
+	}
+	partial("c", "served earlier")
+}
+
+func TestANewHistoryOnAnotherCollectionStopsAJobThatIsTooLarge(t *testing.T) {
+	t.Parallel()
+	all, config, file := rt.KeyRecords(rt.Rand(7), 4, 2, 99), joining, filepath.Join(t.TempDir(), "job")
+	s := newStage(t, all[:1], config)
+	s.limit(budget.Rate{N: 5, Period: budget.Ever})
+	rt.Must(job(t, all[:3], join, 0, file, s))
+	config.History = file + ".history"
+	s.serve(all[:2], config)
+	if _, err := job(t, all, join, 0, file, s); err == nil || s.charged() != 3 {
+		t.Errorf("charged %d; %v", s.charged(), err)
+	}
 }

@@ -15,27 +15,39 @@ import (
 
 // Which of a resume file's answers count, and which are dropped.
 
-// last returns the last answer about all his records that an earlier run had by this route or,
-// if there is none, from a Bob in this place. It may be nil.
-func (f *resumeFile) last(bob source) (last *protocol.Fetched) {
-	for _, e := range slices.Backward(f.entries) {
-		switch {
-		case e.since > 0:
-		case e.bob.route == bob.route:
-			return e.Fetched
-		case e.bob.place == bob.place && last == nil:
-			last = e.Fetched
+// last returns the latest terms about all his records that suit, and that came by this route or, if
+// none did, from a Bob in this place. Later ones of the same history count, by whatever route.
+func (f *resumeFile) last(bob source, suits func(protocol.Terms) bool) *protocol.Terms {
+	found := -1
+	for n, e := range slices.Backward(f.entries) {
+		byRoute := e.bob.route == bob.route
+		if e.since == 0 && (byRoute || e.bob.place == bob.place && found < 0) && suits(e.Terms) {
+			if found = n; byRoute {
+				break
+			}
+		}
+	}
+	if found < 0 {
+		return nil
+	}
+	last := &f.entries[found].Terms
+	for _, e := range f.entries[found:] {
+		if e.since == 0 && e.Terms.History && e.Terms.Admits(*last).Value {
+			last = &e.Terms
 		}
 	}
 	return last
+}
+
+func aboutHers(f *protocol.Fetched) bool {
+	return slices.ContainsFunc(f.Places, func(place int) bool { return place >= 0 })
 }
 
 // earlier returns the answers of earlier runs that the version admits, and that are of that very
 // version or about a record that she still has.
 func (f *resumeFile) earlier(version protocol.Terms) (answers []*protocol.Fetched) {
 	for _, e := range f.entries {
-		hers := slices.ContainsFunc(e.Places, func(place int) bool { return place >= 0 })
-		if hers && version.Admits(e.Terms).Value || version.History && e.since == 0 && version.Agrees(e.Terms).Value {
+		if aboutHers(e.Fetched) && version.Admits(e.Terms).Value || version.History && e.since == 0 && version.Agrees(e.Terms).Value {
 			answers = append(answers, e.Fetched)
 		}
 	}
@@ -60,11 +72,18 @@ func (f *resumeFile) release(versions map[source]protocol.Terms) (err error) {
 }
 
 // dropOutdated rewrites the file without the answers that those of the present versions have
-// replaced. Any that came by another route, or from another shard, may be another Bob's.
+// replaced. Any that came by another route, or from another shard, may be another Bob's. Those of the
+// last history that he has given up stay too, since he may have mislaid it for one night.
 func (f *resumeFile) dropOutdated(versions map[source]protocol.Terms) error {
 	stay := []io.Reader{bytes.NewReader(f.header)}
+	var spared []protocol.Terms
+	for bob, t := range versions {
+		if given := f.last(bob, func(old protocol.Terms) bool { return old.History && !t.Admits(old).Value }); given != nil {
+			spared = append(spared, *given)
+		}
+	}
 	for _, e := range f.entries {
-		var replaced, admitted bool
+		replaced, admitted := false, slices.ContainsFunc(spared, func(t protocol.Terms) bool { return t.Admits(e.Terms).Value })
 		for bob, t := range versions {
 			replaced = replaced || bob.route == e.bob.route && t.Shard == e.Terms.Shard
 			admitted = admitted || t.Admits(e.Terms).Value

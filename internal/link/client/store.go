@@ -42,12 +42,34 @@ func (s *answerStore) answers(version *protocol.Terms) []*protocol.Fetched {
 	return all
 }
 
-// last returns the last answer of an earlier run that is about all his records, or nil.
-func (s *answerStore) last() *protocol.Fetched {
+// earlier returns the answers of earlier runs that the version admits, and that are about her records.
+func (s *answerStore) earlier(version protocol.Terms) []*protocol.Fetched {
 	if s.file == nil {
 		return nil
 	}
-	return s.file.last(s.bob)
+	return slices.DeleteFunc(s.file.earlier(version), func(f *protocol.Fetched) bool { return !aboutHers(f) })
+}
+
+// last returns the latest terms that an earlier run had of all his records, or nil.
+func (s *answerStore) last() *protocol.Terms {
+	return s.lastWhere(func(protocol.Terms) bool { return true })
+}
+
+// lastPaid returns the latest that admit any answer, or nil.
+func (s *answerStore) lastPaid() *protocol.Terms {
+	return s.lastWhere(func(t protocol.Terms) bool { return len(s.earlier(t)) > 0 })
+}
+
+// hasHistory reports whether he has ever shown her one.
+func (s *answerStore) hasHistory() bool {
+	return s.lastWhere(func(t protocol.Terms) bool { return t.History }) != nil
+}
+
+func (s *answerStore) lastWhere(suits func(protocol.Terms) bool) *protocol.Terms {
+	if s.file == nil {
+		return nil
+	}
+	return s.file.last(s.bob, suits)
 }
 
 // keepTerms takes a response that has only his terms. It goes in the file if it has numbers that

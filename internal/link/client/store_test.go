@@ -83,7 +83,9 @@ func TestAJobThatCannotBeFinishedIsNotBegun(t *testing.T) {
 		period          time.Duration
 		resume, message string
 		charged         int
-	}{{budget.Ever, "job", "never lapses", 0}, {time.Hour, "", "Bob's limit allows only 5", 0}, {time.Hour, "job", "too many queries", 4}} {
+	}{{budget.Ever, "job", "never lapses", 0}, {time.Hour, "", "Bob's limit allows only 5", 0}, {time.Hour, "job", "too many queries", 4},
+		{time.Minute, "", "too many queries", 4}, // which a slower job would outlast
+	} {
 		s := newStage(t, hers, joining)
 		s.limit(budget.Rate{N: 5, Period: c.period})
 		if c.resume != "" {

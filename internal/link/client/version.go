@@ -2,6 +2,7 @@ package client
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/espresso-psi/espresso/pkg/protocol"
 )
@@ -17,9 +18,11 @@ type versionCheck struct {
 	// before are those of the last run, until she has said what has become of its answers.
 	before *protocol.Terms
 
-	resume string // the path of the file that keeps the answers, or ""
-	bobs   int
-	warn   func(message string)
+	// earlier returns the answers of earlier runs that some terms admit.
+	earlier func(protocol.Terms) []*protocol.Fetched
+	resume  string // the path of the file that keeps the answers, or ""
+	bobs    int
+	warn    func(message string)
 }
 
 // take checks the terms of a query, in a job of so many, and reports whether they are the run's first.
@@ -48,9 +51,16 @@ func (v *versionCheck) tellOfChange() {
 	if v.before = nil; before == nil || before.Shard != t.Shard {
 		return
 	}
+	had := v.earlier(*before)
+	n := slices.IndexFunc(had, func(f *protocol.Fetched) bool { return !t.Admits(f.Terms).Value })
+	if n < 0 || t.History && !before.History && len(v.earlier(t)) > 0 { // or he has found his history again
+		return
+	}
+	if t.Admits(*before).Value { // but not all that those did
+		before = &had[n].Terms
+	}
 	same := t.Admits(*before)
 	switch {
-	case same.Value:
 	case before.History && t.History:
 		v.warn(fmt.Sprintf("Bob's history has been lost or rolled back, or his settings have changed, so what %s has from since then "+
 			"is asked again, and his numbers may stand for other records now", v.resume))

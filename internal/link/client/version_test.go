@@ -44,6 +44,7 @@ func TestVersions(t *testing.T) {
 	} {
 		var warning, failure string
 		v := versionCheck{terms: c.last, bobs: c.bobs, warn: func(message string) { warning += message }}
+		v.earlier = func(protocol.Terms) []*protocol.Fetched { return []*protocol.Fetched{{Terms: *c.last}} }
 		for n, terms := range c.run {
 			first, err := v.take(terms, c.batches)
 			if fault.IsRemote(err) {

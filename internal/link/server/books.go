@@ -89,9 +89,7 @@ func (b *booking) gate(bob *protocol.Bob, payer string, admit func(protocol.Summ
 	}
 	if b.Budget != nil && b.Budget.Limits() {
 		gate.Left = func(s protocol.Summary) int { return account.After(s).Left() }
-	}
-	if b.Budget != nil && b.Budget.Lasting() {
-		gate.Lasting = func(s protocol.Summary) int { return account.After(s).Lasting() }
+		gate.LeftUnder = func(s protocol.Summary, period time.Duration) int { return account.After(s).LeftUnder(period) }
 	}
 	return gate
 }
