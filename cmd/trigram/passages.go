@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -62,6 +63,7 @@ type search struct {
 	found  map[string]passage.Found // by the rows' name for a document
 	failed map[string]bool          // the names of inputs that were reported as bad
 	faults []string
+	missed bool // a path that the user named is not there
 }
 
 func (j *job) passages() error {
@@ -75,6 +77,9 @@ func (j *job) passages() error {
 	r := report.New(s.pairs())
 	if r.Faults = s.faults; len(s.faults) > 0 && r.Empty() {
 		return tool.BadInput
+	}
+	if old, err := os.Stat(j.c.String("output")); s.missed && err == nil && old.Mode().IsRegular() {
+		return fmt.Errorf("%s is left as it was, since an input is missing", j.c.String("output"))
 	}
 	if err := s.write(r); err != nil {
 		return err
@@ -160,7 +165,7 @@ func (s *search) fail(input string, named bool, err error) {
 	within := filepath.Clean(input) + string(filepath.Separator)
 	holds := func(name string) bool { return strings.HasPrefix(filepath.Clean(name), within) }
 	if named || s.nameOf(input) != "" || slices.ContainsFunc(s.items.Documents(), holds) {
-		s.failed[s.nameOf(input)] = true
+		s.failed[s.nameOf(input)], s.missed = true, s.missed || named && errors.Is(err, fs.ErrNotExist)
 		s.fault(err)
 	}
 }

@@ -81,6 +81,10 @@ func ReadItems(r io.Reader, recipe gram.Recipe, warn func(string)) (*Items, erro
 		}
 		items.add(row.A, row.B, row.Item)
 	}
+	if len(items.documents) == 0 {
+		warn("it has no rows: either no pair was found, or the query failed")
+		return items, nil
+	}
 	items.findCommon()
 	return items, items.checkRecipe(warn)
 }

@@ -68,7 +68,8 @@ func units(text string, words bool) iter.Seq[unit] {
 			for _, r := range string(folded) {
 				role := gram.RoleOf(r)
 				goesOn := role == gram.InWord && last == gram.InWord
-				if last = role; !(goesOn && words) && !end() {
+				last = role
+				if (!goesOn || !words) && !end() {
 					return
 				}
 				if role == gram.Dropped {
