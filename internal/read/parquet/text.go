@@ -76,15 +76,23 @@ func logicalType(e *format.SchemaElement) format.LogicalTypeValue {
 	case deprecated.TimeMicros:
 		return &format.TimeType{Unit: micros}
 	case deprecated.TimestampMillis:
-		return &format.TimestampType{Unit: millis}
+		return &format.TimestampType{Unit: millis, IsAdjustedToUTC: true}
 	case deprecated.TimestampMicros:
-		return &format.TimestampType{Unit: micros}
+		return &format.TimestampType{Unit: micros, IsAdjustedToUTC: true}
 	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
 		return &format.IntType{IsSigned: false}
 	case deprecated.Bson, deprecated.Interval: // neither has a form as text
 		return new(format.BsonType)
 	}
 	return nil
+}
+
+// InUTC reports whether the column holds moments, which are then written as a clock in UTC shows them.
+func (c Column) InUTC() bool {
+	if t, ok := logicalType(c.element).(*format.TimestampType); ok {
+		return t.IsAdjustedToUTC
+	}
+	return c.element.Type.V == format.Int96
 }
 
 func physicalText(kind format.Type) toText {

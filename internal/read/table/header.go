@@ -151,6 +151,7 @@ func (p *picker) follow(r row, moved map[int]int, sure bool) {
 		}
 		p.columns[i] = to
 	}
+	p.followWhole(moved)
 	kinds := make([]kind, len(r.cells))
 	for from, to := range moved {
 		kinds[to] = p.kinds[from]

@@ -81,7 +81,7 @@ func (r *records) take(piece []byte, line int) error {
 	}
 	r.value[0] = r.rows.rounding.jsonText(piece)
 	r.rows.emit(r.value[:])
-	return nil
+	return r.rows.Place.stopped()
 }
 
 func (r *records) takeRow(array []byte, line int) error {
@@ -112,6 +112,7 @@ type objects struct {
 	list    string            // a key that holds an array of objects
 	labels  map[string]string // of keys and columns
 	values  [][]byte
+	places  map[string]int // of every key, for Options.Whole
 }
 
 func (o *objects) take(object []byte, line int) error {
@@ -179,8 +180,12 @@ func (o *objects) pick(object []byte, line int) error {
 		o.found[i] = o.found[i] || value != nil
 		o.values[i] = o.options.rounding.jsonText(value)
 	}
-	o.emit(o.values)
-	return nil
+	if o.options.Whole {
+		o.emit(o.appendWhole(o.values, object))
+	} else {
+		o.emit(o.values)
+	}
+	return o.options.Place.stopped()
 }
 
 func (o *objects) finish() error {

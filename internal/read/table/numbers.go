@@ -147,8 +147,9 @@ func addsDigits(mask string) bool {
 	return last >= 0 && strings.ContainsAny(mask[:last], string(maskZero)+"0123456789")
 }
 
-// maxDays lies beyond the last date that a spreadsheet has.
-const maxDays = 3e6
+// maxDays lies beyond the last date that a spreadsheet has. LibreOffice also counts back from
+// 1900, and leastDays is the start of 1583, before which its calendar is the Julian one.
+const maxDays, leastDays = 3e6, -115_780
 
 // excelDigits is how many significant digits a spreadsheet keeps.
 const excelDigits = 15
@@ -166,7 +167,7 @@ func (s style) format(stored []byte, from1904 bool) []byte {
 	switch {
 	case err != nil:
 		return stored
-	case (s.date || s.clock || s.elapsed) && 0 <= value && value < maxDays:
+	case (s.date || s.clock || s.elapsed) && 0 <= value && value < maxDays, s.date && leastDays <= value && value < 0:
 		return s.formatTime(value, from1904)
 	case s.boolean && (value == 0 || value == 1):
 		return strconv.AppendBool(nil, value == 1)
@@ -185,7 +186,7 @@ func (s style) formatTime(days float64, from1904 bool) []byte {
 	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 	if from1904 {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	} else if days < 60 { // Excel counts a 29th of February in 1900
+	} else if 0 <= days && days < 60 { // Excel counts a 29th of February in 1900
 		epoch = epoch.AddDate(0, 0, 1)
 	}
 	t := time.Unix(epoch.Unix()+seconds, 0).UTC()

@@ -2,6 +2,8 @@ package table
 
 import (
 	"fmt"
+	"slices"
+	"time"
 	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
@@ -44,6 +46,9 @@ func readParquet(source *container.File, o Options, emit Emit) error {
 	if anyByNumber(o.Columns) {
 		o.heading(names, chosen)
 	}
+	if o.Whole {
+		columns = append(columns, wholeParquet(f, o)...)
+	}
 	isText := !o.Encoding.IsBytes()
 	return f.Each(columns, func(values [][]byte) error {
 		for i := 0; i < len(values) && isText; i++ {
@@ -52,11 +57,14 @@ func readParquet(source *container.File, o Options, emit Emit) error {
 					"to take them as they are: --exact --encoding bytes")
 			}
 			values[i] = withLF(values[i])
+			if o.MarkUTC && i < len(chosen) && columns[i].InUTC() && len(values[i]) > len(time.DateOnly) {
+				values[i] = append(slices.Clip(values[i]), 'Z')
+			}
 		}
 		for _, i := range floats {
 			o.rounding.takeFloat(values[i], columns[i].ExactBelow)
 		}
 		emit(values)
-		return nil
+		return o.Place.stopped()
 	})
 }

@@ -27,6 +27,7 @@ type picker struct {
 	hasWords bool   // the first chosen column has values that are like a name
 	columns  []int
 	values   [][]byte
+	places   []int // of the first header's columns, under a second one; -1 for those that it lacks
 
 	backslashes backslashWatch
 	warned      map[string]bool // by format
@@ -236,11 +237,14 @@ func (p *picker) pick(r row) error {
 	if !empty && len(r.cells) > 1 && r.filled() < p.width {
 		p.checkTotal(r)
 	}
-	if !empty || p.Except && r.reach() > 0 {
+	if !empty || (p.Except || p.Whole) && r.reach() > 0 {
 		p.Place.setRow(r, p.header.row, p.columns)
+		if p.Whole {
+			values = p.appendWhole(values, r)
+		}
 		p.emit(values)
 	}
-	return nil
+	return p.Place.stopped()
 }
 
 // chosen returns the values of r, which are valid until the next call.

@@ -108,6 +108,9 @@ func (o Options) expand(isName func(string) bool) (columns []string) {
 			columns = append(columns, strings.TrimSpace(part))
 		}
 	}
+	if o.Derive != nil {
+		columns = o.Derive(columns, isName)
+	}
 	o.Place.setColumns(columns)
 	return columns
 }
@@ -119,7 +122,7 @@ func (s sample) columns(o Options) []string {
 		if at < 0 || o.Header == NoHeader {
 			return false
 		}
-		if kindOf([]byte(name)) == number { // 1,2 is also a decimal fraction
+		if kindOf([]byte(name)) == number || name == "-" { // 1,2 is also a decimal fraction, and - a blank
 			return at == s.top() && s.judgeHeader(at, nil) == HasHeader
 		}
 		return !s.isData(at, s.top())

@@ -46,7 +46,15 @@ const (
 type Options struct {
 	Columns []string // by name or by number from 1; none for a list
 	// Commas makes "a,b" stand for two columns, where no column has that whole name.
-	Commas    bool
+	Commas bool
+	// Derive, if set, then returns the columns to read in place of those, in a table that has the names for
+	// which isName is true. Its last call counts.
+	Derive func(columns []string, isName func(string) bool) []string
+	// Whole emits all the cells of a row after its chosen ones, even if those are blank. Place has their headings.
+	Whole bool
+	// MarkUTC puts a Z after each time of day that Parquet says is in UTC.
+	MarkUTC bool
+
 	OrList    bool   // a plain list is read as one, though a column is chosen
 	Lines     bool   // a list it is, whatever it looks like
 	Separator byte   // 0 to detect it
