@@ -6,22 +6,49 @@ import (
 	"iter"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/espresso-psi/espresso/bench/internal/measure"
+	"github.com/espresso-psi/espresso/internal/testkit/register"
 )
 
-// A linkage is of a.csv, Alice's, with b.csv, Bob's. The first column of each is truth,
-// which names the records and is in no key.
+// A linkage is of a.csv, Alice's, with b.csv, Bob's, in the working folder. The first column of each
+// is truth, which names the records and is in no key.
 type linkage struct {
-	folder   string
+	columns  string
 	forecast float64 // the share of strangers that should get a link
 }
 
-func (l *linkage) table(side string) string { return filepath.Join(l.folder, side+".csv") }
+// A set is two lists of people.
+type set struct {
+	name       string
+	alice, bob register.List
+	columns    string // by default, all
+}
+
+func write(path string, l register.List) {
+	measure.Check(os.WriteFile(path, []byte(l.String()), 0o600))
+}
+
+func (s set) linkage() *linkage {
+	write("a.csv", s.alice)
+	write("b.csv", s.bob)
+	if s.columns == "" {
+		return &linkage{columns: s.bob.Columns()}
+	}
+	return &linkage{columns: s.columns}
+}
+
+// link chooses keys, and scores them.
+func (s set) link() (*linkage, score, measure.Run) {
+	l := s.linkage()
+	run := l.suggest()
+	l.extract()
+	return l, l.score(), run
+}
 
 func lines(path string) iter.Seq[string] {
 	return func(yield func(string) bool) {
@@ -39,29 +66,27 @@ func lines(path string) iter.Seq[string] {
 }
 
 func (l *linkage) suggest() measure.Run {
-	var columns string
-	for header := range lines(l.table("b")) {
-		_, columns, _ = strings.Cut(header, ",")
-		break
-	}
-	run := measure.Start(exec.Command("matchkey", "--suggest", "--column", columns, l.table("b"), "-o", "keys.txt"))()
+	run := measure.Start(exec.Command("matchkey", "--suggest", "--column", l.columns, "b.csv", "-o", "keys.txt"))()
 	percent, err := strconv.ParseFloat(regexp.MustCompile(`([\d.]+)% of strangers should`).FindStringSubmatch(run.Stderr)[1], 64)
 	measure.Check(err)
 	l.forecast = percent / 100
 	return run
 }
 
+// records starts to make those of a side.
+func records(side string, options ...string) (wait func() measure.Run) {
+	return measure.Start(exec.Command("matchkey",
+		slices.Concat([]string{"--keys", "keys.txt", "--id", "truth", side + ".csv", "-o", side + ".mp"}, options)...))
+}
+
 func (l *linkage) extract() (alice, bob measure.Run) {
-	start := func(side string) func() measure.Run {
-		return measure.Start(exec.Command("matchkey", "--keys", "keys.txt", "--id", "truth", l.table(side), "-o", side+".mp"))
-	}
-	waitForAlice, waitForBob := start("a"), start("b")
+	waitForAlice, waitForBob := records("a"), records("b")
 	return waitForAlice(), waitForBob()
 }
 
-func (l *linkage) people(side string) map[string]bool {
+func people(side string) map[string]bool {
 	people := map[string]bool{}
-	for line := range lines(l.table(side)) {
+	for line := range lines(side + ".csv") {
 		truth, _, _ := strings.Cut(line, ",")
 		people[strings.Clone(truth)] = true
 	}
@@ -79,8 +104,8 @@ type score struct {
 
 func (l *linkage) score() (s score) {
 	measure.Shell("jaccard --join --no-header --fields a,b a.mp b.mp > all; jaccard --join --one-to-one --no-header --fields a,b a.mp b.mp > best")
-	his := l.people("b")
-	for person := range l.people("a") {
+	his := people("b")
+	for person := range people("a") {
 		if his[person] {
 			s.pairs++
 		} else {
@@ -109,4 +134,20 @@ func (s score) f1() float64        { return 2 * s.right / (s.links + s.pairs) }
 func (s score) print() {
 	fmt.Printf("  precision %.4f, recall %.4f, F1 %.4f; of %.0f strangers, %.0f were forecast to get a link, and %.0f did\n",
 		s.precision(), s.right/s.pairs, s.f1(), s.strangers, s.forecast, s.found)
+}
+
+// verdicts returns how many links are sure and to be reviewed, and how many of each are right.
+func verdicts() (count, right map[string]float64) {
+	measure.Shell("jaccard --join --one-to-one --format json a.mp b.mp > links.json; " +
+		"matchkey --keys keys.txt --id truth --links links.json a.csv -o linked.csv")
+	text, err := os.ReadFile("linked.csv")
+	measure.Check(err)
+	count, right = map[string]float64{}, map[string]float64{}
+	for _, row := range register.Parse(text)[1:] {
+		link, verdict := row[len(row)-3], row[len(row)-2]
+		if count[verdict]++; link == row[0] {
+			right[verdict]++
+		}
+	}
+	return count, right
 }

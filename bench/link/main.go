@@ -1,45 +1,50 @@
-// Link measures matchkey: its accuracy on public sets and on an invented register, and
-// the time and memory of a private linkage.
+// Link measures matchkey: its accuracy on public sets and on invented registers, what a guesser
+// opens, and the time and memory of a private linkage.
 //
-//	make build && go run ./bench/link [-parts public,register,private] [-rows 50000,1000000]
+//	make build && go run ./bench/link [-parts accuracy,guessing] [-sets essnet] [-rows 50000,1000000]
 package main
 
 import (
 	"flag"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/espresso-psi/espresso/bench/internal/measure"
 	"github.com/espresso-psi/espresso/bench/internal/roles"
-	"github.com/espresso-psi/espresso/internal/testkit/need"
 	"github.com/espresso-psi/espresso/internal/testkit/register"
 )
 
 // million is the size that the targets on time and memory are for.
 const million = 1_000_000
 
+const allParts = "accuracy,duplicates,columns,faults,guessing,steadiness,register,private"
+
 func main() {
-	partList := flag.String("parts", "public,register,private", "run the parts in `LIST`")
-	rowList := flag.String("rows", "50000,1000000", "give the register each number of rows a side in `LIST`")
+	partList := flag.String("parts", allParts, "run the parts in `LIST`")
+	setList := flag.String("sets", "", "measure only on the sets in `LIST`")
+	rowList := flag.String("rows", "1000000", "in the parts register and private, take each number of rows a side in `LIST`")
 	flag.Parse()
 	parts := strings.Split(*partList, ",")
 	for _, part := range parts {
-		if !slices.Contains([]string{"public", "register", "private"}, part) {
-			measure.Check(fmt.Errorf("-parts: %q is not public, register or private", part))
+		if !slices.Contains(strings.Split(allParts, ","), part) {
+			measure.Check(fmt.Errorf("-parts: %q is not one of %s", part, allParts))
 		}
 	}
 	_, cleanUp := measure.Setup()
 	defer cleanUp()
 	measure.Machine()
 
-	if slices.Contains(parts, "public") {
-		publicSets()
-	}
+	sets := sync.OnceValue(func() []set {
+		return slices.DeleteFunc(measuringSets(), func(s set) bool {
+			return *setList != "" && !slices.Contains(strings.Split(*setList, ","), s.name)
+		})
+	})
+	// These come first, since Linux counts a process's memory from the size of the one that starts it.
 	for size := range strings.SplitSeq(*rowList, ",") {
 		rows, err := strconv.Atoi(size)
 		measure.Check(err)
@@ -47,25 +52,16 @@ func main() {
 			invented(rows, parts)
 		}
 	}
-}
-
-func publicSets() {
-	measure.Heading("Public sets: default settings, every column but truth, --one-to-one")
-	data := os.Getenv(need.DataVariable)
-	if data == "" {
-		fmt.Println("skipped: " + need.DataVariable + " does not name the folder of public data")
-		return
-	}
-	anonlink := map[string]float64{"febrl4-half": 0.987, "historical": 0.994, "historical-hard": 0.837, "rldata": 0.923}
-	sets, err := os.ReadDir(filepath.Join(data, "linkage"))
-	measure.Check(err)
-	for _, set := range sets {
-		l := linkage{folder: filepath.Join(data, "linkage", set.Name())}
-		l.suggest()
-		l.extract()
-		s := l.score()
-		measure.AtLeast(set.Name()+": F1", s.f1(), anonlink[set.Name()], "")
-		s.print()
+	onSets := map[string]func([]set){"accuracy": accuracy, "duplicates": duplicates, "columns": columns, "guessing": guessing}
+	for _, part := range parts {
+		switch {
+		case onSets[part] != nil:
+			onSets[part](sets())
+		case part == "faults":
+			faults()
+		case part == "steadiness":
+			steadiness()
+		}
 	}
 }
 
@@ -86,7 +82,7 @@ func invented(rows int, parts []string) {
 		}
 	}
 
-	l := linkage{folder: "."}
+	l := linkage{columns: register.Columns}
 	suggestion := l.suggest()
 	limited("--suggest", suggestion.Wall.Seconds(), 60, "s")
 	measure.Figure("  CPU", suggestion.CPU.Seconds(), "s")
@@ -101,6 +97,11 @@ func invented(rows int, parts []string) {
 		s := l.score()
 		measure.AtLeast("precision", s.precision(), 0.99, "")
 		s.print()
+		guard := guarded()
+		measure.Figure("--keys with --guard: CPU", guard.CPU.Seconds(), "s")
+		measure.Figure("  memory", gigabytes(guard), "GB")
+		measure.Figure("  F1", l.score().f1(), "")
+		records("b")()
 	}
 	if slices.Contains(parts, "private") {
 		c := roles.Query{Bob: "--join --reveal-names b.mp", Alice: "--join --one-to-one a.mp", Relayed: true}.Run()

@@ -16,7 +16,8 @@ func main() {
 		Summary: "turn the rows of a table of people into keys that outlast typing errors",
 		Synopsis: []string{
 			"--suggest --column C,C... [OPTION...] [PATH...]",
-			"--keys FILE [--column C,C...] [--id C] [OPTION...] [PATH...]",
+			"--keys FILE [--column C,C...] [--id C] [--guard P] [OPTION...] [PATH...]",
+			"--keys FILE [--column C,C...] [--id C] --links FILE [OPTION...] [PATH...]",
 		},
 		About: about,
 		Flags: flags(),
@@ -37,9 +38,15 @@ func flags() []cli.Flag {
 		&cli.StringFlag{Name: "keys", Action: tool.NotEmpty("keys"), Usage: "write a record for each row, by the keys in `FILE`"},
 		tool.Repeated(&cli.GenericFlag{Name: "column",
 			Usage: "take the columns `C`, by name or by number from 1. Commas part them. With --keys they are needed " +
-				"only where your names differ from the key file's, and go in its order"}),
+				"only where your names differ from the key file's, and go in its order. a+b+c is several as one, " +
+				"first(c) and last(c) are words of one, and - is one that you lack"}),
 		&cli.StringFlag{Name: "id", Action: tool.NotEmpty("id"),
 			Usage: "name each record by the column `C`, and not FILE:ROW"},
+		&cli.Float64Flag{Name: "guard", DefaultText: "none", Action: isShare("guard", "0.001 for one guess in a thousand"),
+			Usage: "for the side that serves: leave out each key that one blind guess hits with a chance above `P`"},
+		tool.Repeated(&cli.GenericFlag{Name: "except", Usage: "leave out the rows whose --id is listed in `FILE`, one to a line"}),
+		&cli.StringFlag{Name: "links", Action: tool.NotEmpty("links"),
+			Usage: "read a join's JSON rows from `FILE`, and write your table as CSV with a link, a verdict and a reason for each row"},
 		tool.OneOf(&cli.StringFlag{Name: "dates", DefaultText: "detected",
 			Usage: "read 01/02/03 in the `ORDER` dmy, mdy or ymd"}, "dmy", "mdy", "ymd"),
 		tool.Repeated(&cli.GenericFlag{Name: "null",
@@ -49,17 +56,21 @@ func flags() []cli.Flag {
 
 func suggestFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.Float64Flag{Name: "false-links", DefaultText: "0.01",
+		&cli.Float64Flag{Name: "false-links", DefaultText: "0.01, besides twins and namesakes",
 			Usage: "let at most the share `P` of strangers get a link. With less, more true links are missed, and keys are " +
 				"harder to guess",
-			Action: func(_ *cli.Context, p float64) error {
-				if !(0 < p && p < 1) {
-					return tool.Usagef("--false-links %v: must be between 0 and 1, as in 0.01 for one stranger in a hundred", p)
-				}
-				return nil
-			}},
+			Action: isShare("false-links", "0.01 for one stranger in a hundred")},
 		&cli.StringFlag{Name: "kinds", DefaultText: "detected",
 			Usage: "say what the columns hold, as a `LIST` in their order. Each is given, surname, name, date, sex, phone, " +
-				"address or text"},
+				"address, email, id or text"},
+	}
+}
+
+func isShare(flag, example string) func(*cli.Context, float64) error {
+	return func(_ *cli.Context, p float64) error {
+		if !(0 < p && p < 1) {
+			return tool.Usagef("--%s %v: must be between 0 and 1, as in %s", flag, p, example)
+		}
+		return nil
 	}
 }

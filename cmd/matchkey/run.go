@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -13,9 +15,9 @@ import (
 	"github.com/espresso-psi/espresso/internal/cli/extract"
 	"github.com/espresso-psi/espresso/internal/cli/recordio"
 	"github.com/espresso-psi/espresso/internal/cli/tool"
-	"github.com/espresso-psi/espresso/internal/match/suggest"
 	"github.com/espresso-psi/espresso/internal/read/charset"
 	"github.com/espresso-psi/espresso/pkg/matchkey"
+	"github.com/espresso-psi/espresso/pkg/record"
 )
 
 func run(c *cli.Context) error {
@@ -26,16 +28,29 @@ func run(c *cli.Context) error {
 		tool.Exclusive(c, "suggest", "keys"),
 		tool.Needs(c, "column", "suggest"),
 		tool.Needs(c, "suggest", "false-links", "kinds"),
-		tool.Needs(c, "keys", "id", "format"),
+		tool.Needs(c, "keys", "format", "guard", "links"),
+		tool.Needs(c, "id", "except"),
+		tool.Exclusive(c, "links", "guard"),
+		tool.Exclusive(c, "links", "format"),
 	} {
 		if err != nil {
 			return err
 		}
 	}
 	if c.Bool("suggest") {
+		if err := tool.Needs(c, "keys", "id"); err != nil && !c.IsSet("except") {
+			return err
+		}
 		return writeKeys(c)
 	}
-	return writeRecords(c)
+	keys, err := readKeys(c.String("keys"))
+	if err != nil {
+		return fault.FileError(c.String("keys"), err)
+	}
+	if c.IsSet("links") {
+		return writeLinks(c, keys)
+	}
+	return writeRecords(c, keys)
 }
 
 func writeKeys(c *cli.Context) error {
@@ -48,7 +63,7 @@ func writeKeys(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	keys, falseLinks, err := matchkey.Suggest(matchkey.Goal{
+	keys, _, err := matchkey.Suggest(matchkey.Goal{
 		FalseLinks: c.Float64("false-links"), Kinds: strings.Fields(strings.ReplaceAll(c.String("kinds"), ",", " ")),
 	}, tables...)
 	if err != nil {
@@ -57,32 +72,64 @@ func writeKeys(c *cli.Context) error {
 	if _, err := io.WriteString(out, keys.String()); err != nil {
 		return err
 	}
-	if err := out.Commit(); err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(os.Stderr, "matchkey: about %s of strangers should get a link\n", suggest.Percent(falseLinks))
-	return err
+	return out.Commit()
 }
 
-func writeRecords(c *cli.Context) error {
-	keys, err := readKeys(c.String("keys"))
-	if err != nil {
-		return fault.FileError(c.String("keys"), err)
+// columnsFor returns those that stand for a key file's.
+func columnsFor(c *cli.Context, keys *matchkey.Keys) []string {
+	if columns := tool.Strings(c, "column"); len(columns) > 0 {
+		return columns
 	}
+	return keys.Columns()
+}
+
+func writeLinks(c *cli.Context, keys *matchkey.Keys) error {
+	path := c.String("links")
+	file := os.Stdin
+	if path != "-" {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return fault.FileError(path, err)
+		}
+		defer file.Close()
+	} else if c.NArg() == 0 || slices.Contains(c.Args().Slice(), "-") {
+		return tool.Usagef("--links -: the table must then be a file, since stdin has the links")
+	}
+	links, err := charset.NewReader(file, charset.Options{Warn: func(string) {}}) // PowerShell's > writes UTF-16
+	if err != nil {
+		return fault.FileError(path, err)
+	}
+	out, err := tool.OpenOutput(c)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	tables, err := readTables(c, columnsFor(c, keys))
+	if err != nil {
+		return err
+	}
+	if err := keys.WriteLinks(out, links, tables...); err != nil {
+		return err
+	}
+	return out.Commit()
+}
+
+func writeRecords(c *cli.Context, keys *matchkey.Keys) error {
 	out, err := recordio.NewWriter(c)
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
-	columns := tool.Strings(c, "column")
-	if len(columns) == 0 {
-		columns = keys.Columns()
-	}
-	tables, err := readTables(c, columns)
+	tables, err := readTables(c, columnsFor(c, keys))
 	if err != nil {
 		return err
 	}
-	records, err := keys.Records(tables...)
+	var records iter.Seq[record.Record]
+	if c.IsSet("guard") {
+		records, err = keys.Guarded(c.Float64("guard"), tables...)
+	} else {
+		records, err = keys.Records(tables...)
+	}
 	if err != nil {
 		return err
 	}
@@ -121,21 +168,28 @@ func readTables(c *cli.Context, columns []string) ([]*matchkey.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	except, err := readExceptions(c)
+	if err != nil {
+		return nil, err
+	}
 	limits := extract.Limits(c)
 	return extract.Gather(c, func(in extract.Input, name string) (*matchkey.Table, error) {
 		t, err := matchkey.Read(in.File, matchkey.Options{
 			Columns: columns, ID: c.String("id"), Name: name, Nulls: tool.Strings(c, "null"), Dates: c.String("dates"),
 			Sheet: s.Sheet, Separator: s.Separator, Quote: s.Quote, Encoding: s.Encoding, Header: s.Header, NoHeader: s.NoHeader,
 			MaxSize: limits.Size, MaxUnpacked: limits.Unpacked, MaxLine: limits.Piece, MaxDepth: limits.Depth,
-			Warn: tool.Warn,
+			Except: except, Whole: c.IsSet("links"), Warn: tool.Warn, Note: note,
 		})
 		if err != nil && !c.IsSet("column") && lacksColumn(err) {
 			err = fault.WithHint(err, "if your columns have other names, give them with --column, in the key file's order: "+
-				strings.Join(columns, ", "))
+				strings.Join(columns, ", ")+"; - stands for one that you lack")
 		}
 		return t, err
 	})
 }
+
+// note speaks even where stderr is no terminal, since a log should have what it says.
+func note(message string) { _, _ = fmt.Fprintln(os.Stderr, "matchkey: "+message) }
 
 func lacksColumn(err error) bool {
 	return strings.Contains(err.Error(), "has no column") || strings.Contains(err.Error(), "has the column")

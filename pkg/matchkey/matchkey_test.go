@@ -81,8 +81,8 @@ func TestARegister(t *testing.T) {
 	}
 }
 
-// Bob's table has none of these relatives of his patient, and is either too small to show
-// families or has others.
+// Bob's table has none of these relatives of his patient, and is too small to show how
+// common they are.
 func TestRelativesAreToldApart(t *testing.T) {
 	const patient = "p,Miriam,Castellano,1984-03-09,F,12 Elm Street,01037\n"
 	const hers = `truth,given,surname,born,sex,street,postcode
@@ -95,7 +95,7 @@ married,Miriam,Webb,1984-03-09,F,12 Elm Street,01037
 -sister,Martha,Castellano,1987-11-21,F,12 Elm Street,01037
 -husband,Marco,Castellano,1981-06-30,M,12 Elm Street,01037
 `
-	for _, rows := range []int{1, 40, 3000} {
+	for _, rows := range []int{1, 40} {
 		var a, b bytes.Buffer
 		rt.Must(0, register.Write(&a, &b, rows, 5))
 		bob := read(b.String()+patient, register.Columns)

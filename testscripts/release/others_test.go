@@ -40,8 +40,9 @@ var extractions = []struct{ since, file, command string }{
 	{"1.1", "bottom.mp", "minhash --scheme bottom genomes.mp"},
 	{"1.2", "her-bands.mp", "minhash --join 0.5 hers.mp"},
 	{"1.2", "his-bands.mp", "minhash --join 0.5 his.mp hers.mp"},
-	{"1.2", "keys.txt", "matchkey --suggest --column given,surname,born,postcode people.csv"},
-	{"1.2", "people.mp", "matchkey --keys keys.txt people.csv"},
+	{"1.2", "people.mp", "matchkey --keys keys-1.txt people.csv"},
+	{"1.3", "keys.txt", "matchkey --suggest --column given,surname,born,postcode people.csv"},
+	{"1.3", "guarded.mp", "matchkey --keys keys.txt --guard 0.0001 people.csv"},
 }
 
 // Each query must give the same rows whichever build plays each role. Alice's options
@@ -198,6 +199,8 @@ func samples(t *testing.T) string {
 		"page.html":   "<!doctype html><html><body><p>Stra&szlig;e <b>ΚΑΦΕΣ</b> 咖啡</p></body></html>",
 		"letter.docx": fixture.DOCX("<w:p><w:r><w:t>Dear colleague, the foam has settled.</w:t></w:r></w:p>"),
 		"people.csv":  people(),
+		"keys-1.txt": "matchkey 1\ncolumn given: given\ncolumn surname: surname\ncolumn born: date\ncolumn postcode: address\n" +
+			"key 1: given/surname + born\nkey 2: head1(given) + sorted(surname) + year-month(born)\nkey 3: tail3(given) + postcode\n",
 	} {
 		rt.Must(0, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}

@@ -84,4 +84,10 @@ var (
 	Columns    = Setting{"matchkey.Options.Columns", "--column"}
 	Nulls      = Setting{"matchkey.Options.Nulls", "--null"}
 	Dates      = Setting{"matchkey.Options.Dates", "--dates"}
+	ID         = Setting{"matchkey.Options.ID", "--id"}
+	Except     = Setting{"matchkey.Options.Except", "--except"}
+	Whole      = Setting{"matchkey.Options.Whole", "--links"}
+	Guard      = Setting{"matchkey.Keys.Guarded", "--guard"}
+	Suggest    = Setting{"matchkey.Suggest", "--suggest"}
+	JoinRows   = Setting{"the rows of a join in JSON", "what psica-alice --join --format json writes"}
 )

@@ -9,9 +9,27 @@ import (
 	"pgregory.net/rapid"
 )
 
-func clean(value string, kind Kind, order Order) string {
-	c := Cleaner{Order: order}
-	return string(c.Append(nil, []byte(value), kind))
+// column returns the clean values of one, without spaces, and any doubts about it.
+func column(old bool, kind Kind, order Order, values ...string) (cleaned, doubts []string, err error) {
+	c, poll, counts := Cleaner{Old: old}, Poll{Old: old}, map[string]int{}
+	for _, value := range values {
+		poll.Add([]byte(value))
+		counts[value]++
+	}
+	if kind == Date {
+		doubts, err = poll.Settle(&c, order)
+	} else if !old {
+		c.SettleSexes("sex", counts)
+	}
+	for _, value := range values {
+		cleaned = append(cleaned, strings.ReplaceAll(string(c.Append(nil, []byte(value), kind)), " ", ""))
+	}
+	return cleaned, doubts, err
+}
+
+func clean(old bool, value string, kind Kind, order Order) string {
+	cleaned, _, _ := column(old, kind, order, value)
+	return cleaned[0]
 }
 
 func TestSpellings(t *testing.T) {
@@ -52,8 +70,10 @@ func TestSpellings(t *testing.T) {
 		{Date, "", "1900-01-01|01/01/1900|1 Jan 1900|1899-12-30|0001-01-01T00:00:00|9999-12-31|0000-00-00|unknown|29252|soon"},
 	} {
 		for value := range strings.SplitSeq(c.values, "|") {
-			if got := strings.ReplaceAll(clean(value, c.kind, DMY), " ", ""); got != c.want {
-				t.Errorf("%s %q is %q, want %q", c.kind, value, got, c.want)
+			for old, want := range map[bool]string{true: c.want, false: strings.Replace(c.want, "800000", "80----", 1)} {
+				if got := clean(old, value, c.kind, DMY); got != want {
+					t.Errorf("%s %q is %q, want %q (key file 1: %v)", c.kind, value, got, want, old)
+				}
 			}
 		}
 	}
@@ -78,7 +98,7 @@ func TestAColumnOfDatesIsReadRightOrRefused(t *testing.T) {
 		}
 		order, err := poll(typed)
 		for i := 0; err == nil && i < len(typed); i++ {
-			if got := clean(typed[i], Date, order); got != want[i] {
+			if got := clean(false, typed[i], Date, order); got != want[i] {
 				t.Fatalf("%q is %q", typed[i], got)
 			}
 		}
@@ -104,9 +124,9 @@ func TestOrder(t *testing.T) {
 func TestGuess(t *testing.T) {
 	for _, c := range []struct{ headings, row, want string }{
 		{"First Name|LastName|DOB|zip|mobile|gender|email|ssn", "Ann|Lee|2/3/80|10001|5550123|F|a@b.c|123456789",
-			"given surname date address phone sex text text"},
+			"given surname date address phone sex email id"},
 		{"Vorname|Name|Geburtsdatum|PLZ", "Ann|Lee|01.02.1980|10115", "given surname date address"},
-		{"name|last_visit|id", "Ann Lee|2020-01-02|10120304", "name date text"},
+		{"name|last_visit|id", "Ann Lee|2020-01-02|10120304", "name date id"},
 		{"1|2|3|4|5", "Ann|Lee|19800201|+44 20 7946 0958|female", "given surname date phone sex"},
 	} {
 		var samples [][][]byte
@@ -124,14 +144,18 @@ func FuzzAppend(f *testing.F) {
 	f.Add("Mr. Jo E O'Neill, Jr")
 	f.Add("1980-02-01T00:00:00Z")
 	f.Fuzz(func(t *testing.T, value string) {
-		for _, kind := range []Kind{Given, Surname, Name, Sex, Phone, Address, Text} {
-			// Keys are joined by these marks, and views part words at one space.
-			if got := clean(value, kind, DMY); strings.ContainsAny(got, "+/") || strings.Join(strings.Fields(got), " ") != got {
-				t.Errorf("%s: %q", kind, got)
+		for _, old := range []bool{true, false} {
+			for _, kind := range []Kind{Given, Surname, Name, Sex, Phone, Address, Email, ID, Text} {
+				// Keys are joined by these marks, views part words at one space, and only a date has gaps.
+				c := Cleaner{Old: old}
+				if got := string(c.Append(nil, []byte(value), kind)); strings.ContainsAny(got, "+/-") ||
+					strings.Join(strings.Fields(got), " ") != got {
+					t.Errorf("%s: %q", kind, got)
+				}
 			}
-		}
-		if got := clean(value, Date, DMY); got != "" && (len(got) != 6 || !allDigits([]byte(got))) {
-			t.Errorf("date: %q", got)
+			if got := clean(old, value, Date, DMY); got != "" && (len(got) != 6 || strings.Trim(got, "0123456789-") != "") {
+				t.Errorf("date: %q", got)
+			}
 		}
 	})
 }

@@ -1,5 +1,6 @@
 // Package cell brings people's data, as it is typed, to the form in which match keys
-// compare it. That form is part of the recipe matchkey/1.
+// compare it. That form is part of the recipe, so the readings of key file 1 stay
+// beside those of key file 2.
 package cell
 
 import (
@@ -24,14 +25,19 @@ const (
 	Phone   Kind = "phone"
 	Address Kind = "address" // or a part of one
 	Text    Kind = "text"    // anything else, numbers too
+
+	// Key file 1 lacks these.
+	Email Kind = "email"
+	ID    Kind = "id" // a number that is one person's, such as a national one
 )
 
 // ParseKind returns the kind that has this name.
 func ParseKind(name string) (Kind, error) {
-	if k := Kind(name); slices.Contains([]Kind{Given, Surname, Name, Date, Sex, Phone, Address, Text}, k) {
+	if k := Kind(name); slices.Contains([]Kind{Given, Surname, Name, Date, Sex, Phone, Address, Email, ID, Text}, k) {
 		return k, nil
 	}
-	return "", fmt.Errorf("%.40q is no kind of column: those are given, surname, name, date, sex, phone, address and text", name)
+	return "", fmt.Errorf("%.40q is no kind of column: those are given, surname, name, date, sex, phone, address, email, id and text",
+		name)
 }
 
 // IsName reports whether the column holds a person's name, or a part of it.
@@ -42,15 +48,17 @@ var headings = []struct {
 	kind    Kind
 	pattern string
 }{
-	{Text, `mail|user ?name`},
+	{Text, `user ?name`},
 	{Phone, `phone|mobil|\bcell|\btel\b|telefon|\bfax\b|\bhandy\b`},
 	{Address, `addr|adres|street|strasse|\brue\b|house|suburb|city|town|\bzip|post ?(al|code)|\bplz\b|\bstate\b|county|` +
-		`\b(wohn)?ort\b|ville|ciudad|direccion`},
+		`\b(wohn|geburts)?ort\b|ville|ciudad|direccion|place\b`},
 	{Sex, `\bsex|gender|geschlecht`},
 	{Given, `given|first|fore ?name|\bf ?name|middle|christian|vorname|prenom|^nombres?$|voornaam|fornavn|fornamn`},
 	{Surname, `surname|last|family|\bl ?name|maiden|nachname|familienname|^nom\b|apellido|cognome|sobrenome|achternaam|` +
 		`e[ft]ternavn|efternamn`},
 	{Name, `^((full|patient|customer|client|person|member) ?)?(name|naam|navn|nome)$`},
+	{ID, `\b(ssn|nhs|nino|bsn|cpf|cpr|dni|nif|nie|nir|sin|pesel|id)\b|soc(ial)? ?sec|national|passport|insurance|medicare|` +
+		`personnummer|aadha+r`},
 	{Date, `\bdob\b|\bborn\b|birth ?da|\bdate|datum|fecha`},
 }
 
@@ -84,6 +92,9 @@ func Recognise(name string, sample [][]byte) (kind Kind, known bool) {
 	if share(sample, isWholeDate) > 0.8 {
 		return Date, true
 	}
+	if share(sample, isEmail) > 0.5 {
+		return Email, true
+	}
 	var c Cleaner
 	heading := c.words(nil, []byte(name))
 	for _, h := range headings {
@@ -91,6 +102,7 @@ func Recognise(name string, sample [][]byte) (kind Kind, known bool) {
 		case !regexp.MustCompile(h.pattern).Match(heading):
 		case h.kind.IsName() && share(sample, isWords) < 0.5:
 		case h.kind == Date && share(sample, isWords) > 0.5:
+		case h.kind == ID && (share(sample, isWords) > 0.5 || !areDistinct(sample)):
 		case h.kind == Sex && share(sample, isSex) < 0.8:
 		default:
 			return h.kind, true
@@ -101,6 +113,8 @@ func Recognise(name string, sample [][]byte) (kind Kind, known bool) {
 		return Sex, true
 	case share(sample, regexp.MustCompile(`^(\+\d|\(\d+\)|\d{3}[-. ]\d{3}[-. ]\d{4}$)`).Match) > 0.5:
 		return Phone, true
+	case len(sample) >= 100 && areDistinct(sample) && share(sample, regexp.MustCompile(`^\pL{0,3}[-\d .]{8,}\pL?$`).Match) > 0.9:
+		return ID, false
 	}
 	return Text, false
 }
@@ -124,9 +138,21 @@ func share(values [][]byte, passes func([]byte) bool) float64 {
 func isWords(value []byte) bool  { return !bytes.ContainsFunc(value, unicode.IsDigit) }
 func hasSpace(value []byte) bool { return bytes.ContainsAny(bytes.TrimSpace(value), " ,") }
 
+func isEmail(value []byte) bool { return bytes.IndexByte(value, '@') > 0 }
+
 func isSex(value []byte) bool {
 	var c Cleaner
 	return len(c.Append(nil, value, Sex)) > 0
+}
+
+// areDistinct reports whether few of the values come twice.
+func areDistinct(values [][]byte) bool {
+	seen := map[string]bool{}
+	return share(values, func(value []byte) bool {
+		known := seen[string(value)]
+		seen[string(value)] = true
+		return known
+	}) < 0.1
 }
 
 func set(words string) map[string]bool {

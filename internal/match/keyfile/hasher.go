@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/zeebo/xxh3"
@@ -26,7 +25,7 @@ func (f *File) NewHasher() *Hasher {
 	for _, key := range f.Keys {
 		var places []int
 		for _, term := range key {
-			at := slices.IndexFunc(h.terms, func(t Term) bool { return reflect.DeepEqual(t, term) })
+			at := slices.IndexFunc(h.terms, term.Equal)
 			if at < 0 {
 				at = len(h.terms)
 				h.terms = append(h.terms, term)

@@ -20,11 +20,14 @@ const (
 	MaxKeys    = 256
 )
 
-const firstLine = "matchkey 1"
+// Newest is the version of the format that is written, and Release the first that reads it.
+const Newest, Release = 2, "1.3"
 
 // A File is the columns of a table, and the keys made of them.
 type File struct {
+	Version int    // says how values are read, too
 	Comment string // for its reader; Parse drops it
+	Rows    int    // about how many its author's table has, or 0
 	Columns []Column
 	Keys    []Key
 }
@@ -69,17 +72,20 @@ func (f *File) Recipe() string {
 	for _, key := range f.Keys {
 		_, _ = fmt.Fprintln(digest, nameless.Spell(key))
 	}
-	return joinkey.Recipe(fmt.Sprintf("matchkey/1 %x", digest.Sum(nil)[:8]), len(f.Keys))
+	return joinkey.Recipe(fmt.Sprintf("matchkey/%d %x", f.Version, digest.Sum(nil)[:8]), len(f.Keys))
 }
 
 // String returns the file's text.
 func (f *File) String() string {
 	var b strings.Builder
-	b.WriteString(firstLine + "\n")
+	fmt.Fprintf(&b, "matchkey %d\n", f.Version)
 	for line := range strings.Lines(f.Comment) {
 		b.WriteString("# " + line)
 	}
 	b.WriteString("\n")
+	if f.Rows > 0 {
+		fmt.Fprintf(&b, "rows %d\n", f.Rows)
+	}
 	for _, c := range f.Columns {
 		fmt.Fprintf(&b, "column %s: %s\n", quote(c.Name), c.Kind)
 	}

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-const columns = "matchkey 1\ncolumn given: given\ncolumn \"last, name\": surname\ncolumn born: date\n"
+const columns = "matchkey 2\ncolumn given: given\ncolumn \"last, name\": surname\ncolumn born: date\n"
 
 func parse(t *testing.T, text string) *File {
 	t.Helper()
@@ -37,6 +37,19 @@ func TestTerms(t *testing.T) {
 		{"month-day(born)", "||801102", "1102"},
 		{"unordered(born)", "||801102", "800211"},
 		{"unordered(born)", "||", ""},
+		{"born", "||800000", "800000"}, // as key file 1 reads a year
+		{"born", "||80----", ""},
+		{"year(born)", "||80----", "80"},
+		{"year(born)", "||--1102", ""},
+		{"month-day(born)", "||--1102", "1102"},
+		{"year-day(born)", "||80--02", "8002"},
+		{"month(born)", "||80--02", ""},
+		{"day(born)", "||80--02", "02"},
+		{"filled(given)", "ann||", "1"},
+		{"filled(given)", "||", ""},
+		{"given", "ann lee@exampleorg||", "annlee@exampleorg"},
+		{"tail4(given)", "ann lee@exampleorg||", "nlee"},
+		{"last(given)", "ann lee@exampleorg||", "lee"},
 	} {
 		var row Row
 		row.Set(bytes.Split([]byte(c.row), []byte("|")))
@@ -48,21 +61,23 @@ func TestTerms(t *testing.T) {
 
 func TestAnErrorNamesItsLine(t *testing.T) {
 	for line, want := range map[string]string{
-		"key 2: given":            "must be key 1",
-		"key 1 given":             "a colon",
-		"key 1: given +":          "the line ends",
-		"key 1: given born":       "the end of the line",
-		"key 1: gven":             `the column "gven"`,
-		"key 1: head(given)":      "no view",
-		"key 1: head0(given)":     "no view",
-		"key 1: head2(given":      `")"`,
-		"key 1: year(given)":      "cannot be taken",
-		"key 1: head2(born)":      "cannot be taken",
-		"key 1: year(year(born))": "cannot be taken",
-		"column born: date":       "twice",
-		"column zip code: text":   "double quotes",
-		"column zip: number":      "no kind",
-		"given + born":            "key NUMBER",
+		"key 2: given":                "must be key 1",
+		"key 1 given":                 "a colon",
+		"key 1: given +":              "the line ends",
+		"key 1: given born":           "the end of the line",
+		"key 1: gven":                 `the column "gven"`,
+		"key 1: head(given)":          "no view",
+		"key 1: head0(given)":         "no view",
+		"key 1: head2(given":          `")"`,
+		"key 1: year(given)":          "cannot be taken",
+		"key 1: head2(born)":          "cannot be taken",
+		"key 1: year(year(born))":     "cannot be taken",
+		"key 1: head2(filled(given))": "no other view",
+		"rows many":                   "whole number",
+		"column born: date":           "twice",
+		"column zip code: text":       "double quotes",
+		"column zip: number":          "no kind",
+		"given + born":                "key NUMBER",
 	} {
 		if _, err := Parse(columns + line); err == nil || !strings.HasPrefix(err.Error(), "line 5: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", line, err)
@@ -77,11 +92,20 @@ func TestTheRecipeCoversWhatDecidesAKey(t *testing.T) {
 		from, to string
 		same     bool
 	}{
-		{"born", "dob", true}, {"\n", " # note\r\n\r\n", true}, {" + ", "+", true},
+		{"born", "dob", true}, {"matchkey 2", "matchkey 2\nrows 300", true}, {"matchkey 2", "matchkey 1", false},
+		{"\n", " # note\r\n\r\n", true}, {" + ", "+", true},
 		{"head3", "head4", false}, {"surname", "text", false}, {"head3(given)", `head3("last, name")`, false},
 	} {
 		if got := parse(t, strings.ReplaceAll(text, c.from, c.to)).Recipe(); (got == recipe) != c.same {
 			t.Errorf("with %q for %q: %s, against %s", c.to, c.from, got, recipe)
+		}
+	}
+}
+
+func TestKeyFile1HasNothingNew(t *testing.T) {
+	for _, line := range []string{"rows 20", "column ssn: id", "column mail: email", "key 1: filled(given)", "key 1: day(born)"} {
+		if _, err := Parse(strings.Replace(columns, "2", "1", 1) + line); err == nil || !strings.Contains(err.Error(), `needs "matchkey 2"`) {
+			t.Errorf("%s: %v", line, err)
 		}
 	}
 }

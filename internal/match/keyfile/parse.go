@@ -25,7 +25,7 @@ func Parse(text string) (*File, error) {
 		case p.word() == "matchkey":
 			started, err = true, p.version()
 		default:
-			err = fmt.Errorf("a key file starts with %q, and this is none", firstLine)
+			err = fmt.Errorf("a key file starts with \"matchkey 1\" or \"matchkey %d\", and this is none", Newest)
 		}
 		if err == nil && !p.atEnd() {
 			err = p.expected("the end of the line")
@@ -84,9 +84,11 @@ func (p *parser) name() (string, error) {
 }
 
 func (p *parser) version() error {
-	if version := p.word(); version != "1" {
-		return fmt.Errorf("the key file is of version %.20q, and this release reads version 1", version)
+	version := p.word()
+	if version != "1" && version != "2" {
+		return fmt.Errorf("the key file is of version %.20q, and this release reads versions 1 and 2", version)
 	}
+	p.file.Version = int(version[0] - '0')
 	return nil
 }
 
@@ -97,9 +99,28 @@ func (p *parser) line() error {
 		return p.column()
 	case "key":
 		return p.key()
+	case "rows":
+		return p.rows()
 	}
 	p.rest = line
 	return p.expected(`"column NAME: KIND" or "key NUMBER: COLUMN + COLUMN"`)
+}
+
+// needsNewest is the error for what key file 1 lacks, if this is one.
+func (p *parser) needsNewest(what string) error {
+	if p.file.Version == 1 {
+		return fmt.Errorf("%s needs \"matchkey %d\" on the first line", what, Newest)
+	}
+	return nil
+}
+
+func (p *parser) rows() error {
+	rows, err := strconv.ParseUint(p.word(), 10, 31)
+	if err != nil {
+		return errors.New(`expected a whole number after "rows"`)
+	}
+	p.file.Rows = int(rows)
+	return p.needsNewest(`the line "rows"`)
 }
 
 func (p *parser) column() error {
@@ -116,6 +137,9 @@ func (p *parser) column() error {
 	}
 	kind, err := cell.ParseKind(p.word())
 	p.file.Columns = append(p.file.Columns, Column{name, kind})
+	if kind == cell.Email || kind == cell.ID {
+		return p.needsNewest("the kind " + string(kind))
+	}
 	return err
 }
 
@@ -180,10 +204,16 @@ func (p *parser) value(depth int) (Value, error) {
 	switch {
 	case !p.skip(")"):
 		return v, p.expected(`")"`)
+	case len(v.Views) > 0 && (view.Name == Filled || v.Views[0].Name == Filled):
+		return v, fmt.Errorf("%s goes with no other view", Filled)
+	case view.Name == Filled:
 	case slices.Contains(DateViews, view.Name) != (column.Kind == cell.Date), column.Kind == cell.Date && len(v.Views) > 0:
 		return v, fmt.Errorf("%s cannot be taken of %.40q, whose kind is %s", view, column.Name, column.Kind)
 	}
 	v.Views = append(v.Views, view)
+	if view.Name == Filled || view.Name == Month || view.Name == Day {
+		return v, p.needsNewest("the view " + view.String())
+	}
 	return v, nil
 }
 
@@ -191,10 +221,11 @@ func parseView(text string) (View, error) {
 	name := ViewName(strings.TrimRight(text, "0123456789"))
 	letters, _ := strconv.Atoi(text[len(name):])
 	counted := (name == Head || name == Tail) && 1 <= letters && letters <= 99
-	plain := string(name) == text && (name == First || name == Last || name == Sorted || slices.Contains(DateViews, name))
+	plain := string(name) == text && (name == First || name == Last || name == Sorted || name == Filled ||
+		slices.Contains(DateViews, name))
 	if !counted && !plain {
-		return View{}, fmt.Errorf("%.40q is no view: those are head1 to head99, tail1 to tail99, first, last and sorted, "+
-			"and of a date year, year-month, year-day, month-day and unordered", text)
+		return View{}, fmt.Errorf("%.40q is no view: those are head1 to head99, tail1 to tail99, first, last, sorted and filled, "+
+			"and of a date year, month, day, year-month, year-day, month-day and unordered", text)
 	}
 	return View{name, letters}, nil
 }

@@ -25,8 +25,11 @@ const (
 	First  ViewName = "first" // word
 	Last   ViewName = "last"
 	Sorted ViewName = "sorted" // letters, which outlast an exchange of two letters or of words
+	Filled ViewName = "filled" // only that there is a value, of any kind
 
 	Year      ViewName = "year"
+	Month     ViewName = "month"
+	Day       ViewName = "day"
 	YearMonth ViewName = "year-month"
 	YearDay   ViewName = "year-day"
 	MonthDay  ViewName = "month-day"
@@ -34,7 +37,20 @@ const (
 )
 
 // DateViews lists the views of a date.
-var DateViews = []ViewName{Year, YearMonth, YearDay, MonthDay, Unordered}
+var DateViews = []ViewName{Year, Month, Day, YearMonth, YearDay, MonthDay, Unordered}
+
+// HasYear reports whether a view of a date keeps that part.
+func (v ViewName) HasYear() bool {
+	return v == Year || v == YearMonth || v == YearDay || v == Unordered
+}
+
+// HasMonth is as HasYear.
+func (v ViewName) HasMonth() bool {
+	return v == Month || v == YearMonth || v == MonthDay || v == Unordered
+}
+
+// HasDay is as HasYear.
+func (v ViewName) HasDay() bool { return v == Day || v == YearDay || v == MonthDay || v == Unordered }
 
 func (v View) String() string {
 	if v.Letters > 0 {
@@ -86,11 +102,23 @@ func (r *Row) Text(t Term) []byte {
 
 func (r *Row) value(v Value) []byte {
 	words, letters := r.words[v.Column], r.letters[v.Column]
+	if len(v.Views) == 0 {
+		if len(letters) == dateSize && bytes.IndexByte(letters, cell.Gap[0]) >= 0 { // only a date has one
+			return nil
+		}
+		return letters
+	}
+	// The domain of an e-mail address is no evidence, so views see only what comes before it.
+	if at := bytes.IndexByte(letters, '@'); at >= 0 {
+		words, letters = words[:bytes.IndexByte(words, '@')], letters[:at]
+	}
 	for _, view := range v.Views {
 		if len(letters) == 0 {
 			return nil
 		}
 		switch view.Name {
+		case Filled:
+			letters = present
 		case Head:
 			letters = head(letters, view.Letters)
 		case Tail:
@@ -108,6 +136,10 @@ func (r *Row) value(v Value) []byte {
 	}
 	return letters
 }
+
+const dateSize = len("YYMMDD")
+
+var present = []byte("1")
 
 func head(text []byte, letters int) []byte {
 	for i, b := range text {
@@ -147,11 +179,16 @@ func (r *Row) sorted(text []byte) []byte {
 func (r *Row) ofDate(date []byte, view ViewName) []byte {
 	year, month, day := date[:2], date[2:4], date[4:]
 	start := len(r.made)
+	lacks := func(part []byte) bool { return string(part) == cell.Gap || string(part) == cell.Zeros }
 	switch {
+	case view.HasYear() && string(year) == cell.Gap, view.HasMonth() && lacks(month), view.HasDay() && lacks(day):
+		return nil
 	case view == Year:
 		return year
-	case view != YearDay && string(month) == cell.Unknown, view != YearMonth && string(day) == cell.Unknown:
-		return nil
+	case view == Month:
+		return month
+	case view == Day:
+		return day
 	case view == YearMonth:
 		return date[:4]
 	case view == MonthDay:

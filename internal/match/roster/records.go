@@ -3,7 +3,9 @@ package roster
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"iter"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,10 +22,13 @@ import (
 // maxShared is the most rows that may have one key. More are not one person.
 const maxShared = 20
 
-// Records returns a key record for each row that has a key.
-func (r *Roster) Records(f *keyfile.File) (iter.Seq[record.Record], error) {
+// A Guard reports whether the key of a row, at a position from 0, is to be left out.
+type Guard func(row, position int) bool
+
+// Records returns a key record for each row that has a key. The guard may be nil.
+func (r *Roster) Records(f *keyfile.File, guard Guard) (iter.Seq[record.Record], error) {
 	r.checkIDs()
-	k := keyer{roster: r, file: f}
+	k := keyer{roster: r, file: f, guard: guard, witnesses: f.Witnesses()}
 	if err := k.survey(); err != nil {
 		return nil, err
 	}
@@ -33,13 +38,13 @@ func (r *Roster) Records(f *keyfile.File) (iter.Seq[record.Record], error) {
 		var item []byte
 		for row, hashes := range k.rows() {
 			for position, hash := range hashes {
-				if k.keeps(position, hash) {
+				if hash != (keyfile.Hash{}) {
 					item = joinkey.AppendItem(item[:0], position, len(hashes), hash[:])
 					set.Add(item)
 				}
 			}
 			items := set.Set()
-			if items.Len() > 0 && !yield(record.Record{Name: r.name(row), Recipe: recipe, Set: items}) {
+			if items.Len() > 0 && !yield(record.Record{Name: r.Name(row), Recipe: recipe, Set: items}) {
 				return
 			}
 		}
@@ -59,7 +64,8 @@ func (r *Roster) place(row int) string {
 	return t.place(row)
 }
 
-func (r *Roster) name(row int) string {
+// Name returns that of a row's record.
+func (r *Roster) Name(row int) string {
 	if id := r.id(row); len(id) > 0 {
 		return string(id)
 	}
@@ -79,7 +85,7 @@ func (r *Roster) checkIDs() {
 	var blank, repeated tally
 	seen := map[uint64]struct{}{}
 	for row := range r.Len() {
-		if t, _ := r.locate(row); !t.HasID {
+		if t, _ := r.locate(row); !t.HasID || r.IsLeftOut(row) {
 			continue
 		}
 		hash := xxh3.Hash(r.id(row))
@@ -102,9 +108,11 @@ func (r *Roster) checkIDs() {
 // A keyer finds the keys of a roster's rows. It works them out again for each pass,
 // which takes less than keeping them would.
 type keyer struct {
-	roster *Roster
-	file   *keyfile.File
-	common map[placed]bool
+	roster    *Roster
+	file      *keyfile.File
+	guard     Guard
+	witnesses []keyfile.Witness
+	common    map[placed]bool
 }
 
 type placed struct {
@@ -112,11 +120,22 @@ type placed struct {
 	hash     keyfile.Hash
 }
 
-func (k *keyer) keeps(position int, hash keyfile.Hash) bool {
-	return hash != keyfile.Hash{} && (len(k.common) == 0 || !k.common[placed{position, hash}])
+// thin takes from a row the keys that are guarded, and those known to be too common. A witness goes
+// with its backer, or else that one's absence would pass for a disagreement.
+func (k *keyer) thin(row int, hashes []keyfile.Hash) {
+	for position, hash := range hashes {
+		if k.guard != nil && k.guard(row, position) || len(k.common) > 0 && k.common[placed{position, hash}] {
+			hashes[position] = keyfile.Hash{}
+		}
+	}
+	for _, w := range k.witnesses {
+		if hashes[w.Backer] == (keyfile.Hash{}) {
+			hashes[w.Key] = keyfile.Hash{}
+		}
+	}
 }
 
-// rows yields the keys of each row, in order.
+// rows yields the keys that each row keeps, in order.
 func (k *keyer) rows() iter.Seq2[int, []keyfile.Hash] {
 	const batch = 8192
 	var starts []int
@@ -130,6 +149,7 @@ func (k *keyer) rows() iter.Seq2[int, []keyfile.Hash] {
 		for row := start; row < end; row++ {
 			values = k.roster.Row(values[:0], row)
 			hashes = hasher.Append(hashes, values)
+			k.thin(row, hashes[len(hashes)-len(k.file.Keys):])
 		}
 		return hashes
 	}
@@ -155,47 +175,48 @@ func (k *keyer) survey() error {
 		return &buckets[uint64(position)*size+uint64(binary.LittleEndian.Uint32(hash[:]))*size>>32]
 	}
 	full := false
-	keyless := k.count(func(position int, hash keyfile.Hash) {
+	keyless := k.count(func(_, position int, hash keyfile.Hash) {
 		if n := bucket(position, hash); *n <= maxShared {
 			*n++
 			full = full || *n > maxShared
 		}
 	})
 	if full {
-		counts := map[placed]int{}
-		k.count(func(position int, hash keyfile.Hash) {
-			if *bucket(position, hash) > maxShared {
-				counts[placed{position, hash}]++
+		holders := map[placed][]int32{}
+		k.count(func(row, position int, hash keyfile.Hash) {
+			if key := (placed{position, hash}); *bucket(position, hash) > maxShared {
+				holders[key] = append(holders[key], int32(row))
 			}
 		})
-		k.common = map[placed]bool{}
-		for key, n := range counts {
-			if n > maxShared {
-				k.common[key] = true
-			}
+		maps.DeleteFunc(holders, func(_ placed, rows []int32) bool { return len(rows) <= maxShared })
+		if len(holders) > 0 {
+			k.leaveOutCommon(holders)
+			keyless = k.count(func(int, int, keyfile.Hash) {})
 		}
 	}
-	if len(k.common) > 0 {
-		k.warnCommon()
-		keyless = k.count(func(int, keyfile.Hash) {})
+	rows, why := k.roster.Len()-k.roster.leftOut, "has too many blanks, or is like too many others"
+	if k.guard != nil {
+		why = "has too many blanks, is like too many others, or is too easy to guess for " + setting.Guard.String()
 	}
-	if keyless.count == k.roster.Len() {
-		return errors.New("no row gets a key: each has too many blanks, or is like too many others")
-	}
-	if keyless.count > 0 {
-		k.roster.Warnf("%d of %d rows get no key, and can never match; the first is %s",
-			keyless.count, k.roster.Len(), k.roster.place(keyless.first))
+	switch {
+	case rows == 0:
+		return fmt.Errorf("%v leaves out every row", setting.Except)
+	case keyless.count == rows:
+		return errors.New("no row gets a key: each " + why)
+	case keyless.count > 0:
+		k.roster.Warnf("%d of %d rows get no key, and can never match; the first is %s; each %s",
+			keyless.count, rows, k.roster.place(keyless.first), why)
 	}
 	return nil
 }
 
 // count visits every key that is kept, and returns the rows that have none.
-func (k *keyer) count(visit func(position int, hash keyfile.Hash)) (keyless tally) {
+func (k *keyer) count(visit func(row, position int, hash keyfile.Hash)) (keyless tally) {
 	for row, hashes := range k.rows() {
-		kept := false
+		kept := k.roster.IsLeftOut(row)
 		for position, hash := range hashes {
-			if k.keeps(position, hash) {
-				visit(position, hash)
+			if hash != (keyfile.Hash{}) {
+				visit(row, position, hash)
 				kept = true
 			}
 		}
@@ -206,24 +227,29 @@ func (k *keyer) count(visit func(position int, hash keyfile.Hash)) (keyless tall
 	return keyless
 }
 
-func (k *keyer) warnCommon() {
-	var losers tally
-	var numbers []string
-	for row, hashes := range k.rows() {
-		var lost []string
-		for position, hash := range hashes {
-			if k.common[placed{position, hash}] {
-				lost = append(lost, strconv.Itoa(position+1))
-			}
+// leaveOutCommon takes the rows that hold each key that is too common, in order.
+func (k *keyer) leaveOutCommon(holders map[placed][]int32) {
+	k.common = map[placed]bool{}
+	loses := make([]bool, k.roster.Len())
+	for key, rows := range holders {
+		k.common[key] = true
+		for _, row := range rows {
+			loses[row] = true
 		}
-		if lost != nil {
+	}
+	var losers tally
+	for row, lost := range loses {
+		if lost {
 			losers.add(row)
 		}
-		if numbers == nil {
-			numbers = lost
+	}
+	var numbers []string
+	for position, hash := range k.file.NewHasher().Append(nil, k.roster.Row(nil, losers.first)) {
+		if k.common[placed{position, hash}] {
+			numbers = append(numbers, strconv.Itoa(position+1))
 		}
 	}
 	k.roster.Warnf("a key that over %d rows share is left out: %d rows lose some, such as %s, which loses key %s; "+
-		"if they share a value that means unknown, name it with "+setting.Nulls.String(),
-		maxShared, losers.count, k.roster.place(losers.first), strings.Join(numbers, ", "))
+		"if they share a value that means unknown, name it with %v",
+		maxShared, losers.count, k.roster.place(losers.first), strings.Join(numbers, ", "), setting.Nulls)
 }

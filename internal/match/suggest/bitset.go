@@ -26,35 +26,38 @@ func meet(sets []bitset, k key, word int) uint64 {
 	return members
 }
 
-// countMet counts what all of a key's views have.
-func countMet(sets []bitset, k key) (n int) {
-	for word := range sets[0] {
-		n += bits.OnesCount64(meet(sets, k, word))
+// met counts the members that agree on a key.
+func (s sample) met(k key) (n int) {
+	for word := range (s.size + 63) / 64 {
+		n += bits.OnesCount64(meet(s.agreeing, k, word))
 	}
 	return n
 }
 
-// unmet returns the sets of the views with only those of the first n numbers that no key
-// has, numbered afresh, and how many they are.
-func unmet(sets []bitset, n int, keys []key) (rest []bitset, count int) {
+// unmet returns the members that agree on none of the keys.
+func (s sample) unmet(keys []key) sample {
 	var open []int
-	for word := range sets[0] {
+	for word := range (s.size + 63) / 64 {
 		var met uint64
 		for _, k := range keys {
-			met |= meet(sets, k, word)
+			met |= meet(s.agreeing, k, word)
 		}
 		for free := ^met; free != 0; free &= free - 1 {
-			if i := 64*word + bits.TrailingZeros64(free); i < n {
+			if i := 64*word + bits.TrailingZeros64(free); i < s.size {
 				open = append(open, i)
 			}
 		}
 	}
-	rest = make([]bitset, len(sets))
-	for v, set := range sets {
-		rest[v] = make(bitset, (len(open)+63)/64)
+	rest := sample{make([]bitset, len(s.agreeing)), len(open)}
+	for v, set := range s.agreeing {
+		packed := make(bitset, (len(open)+63)/64)
 		for to, from := range open {
-			rest[v][to/64] |= set[from/64] >> (from % 64) & 1 << (to % 64)
+			packed[to>>6] |= set[from>>6] >> (from & 63) & 1 << (to & 63)
 		}
+		rest.agreeing[v] = packed
 	}
-	return rest, len(open)
+	return rest
 }
+
+// found returns the share of the members that agree on any of the keys.
+func (s sample) found(keys []key) float64 { return 1 - float64(s.unmet(keys).size)/float64(s.size) }

@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"bytes"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -13,37 +14,36 @@ const copyCount = 30_000
 
 // The chances of each change to a value, where the clerk is of middling care.
 const (
-	blanked      = 0.03
+	blanked      = 0.015
 	replaced     = 0.025
 	slipped      = 0.07
 	namesSwapped = 0.02
 	initialOnly  = 0.02
 	petName      = 0.02
+	nickname     = 0.03
 	middleName   = 0.015
 	married      = 0.01
 	barrelAfter  = 0.005
 	barrelBefore = 0.005
-	wrongSex     = 0.02
+	wrongSex     = 0.01
 	wrongDate    = 0.02
 	dayForMonth  = 0.01
 	yearOnly     = 0.01
 	wrongDigit   = 0.06
 	movedHouse   = 0.1 // whatever the clerk's care
+	otherEvent   = 0.4 // for a date that is not of birth, such as that of a visit
 )
 
-// imagine returns, for each view, the imagined copies that still agree with their row on it.
-func imagine(t *table, random *rand.Rand) []bitset {
-	survivors := make([]bitset, len(t.views))
-	c := clerk{table: t, random: random, within: t.containers()}
+// copies imagines the table's rows as another party has them.
+func (c *clerk) copies() (s sample) {
+	t := c.table
 	var copied keyfile.Row
 	for i := range copyCount {
 		row := i % t.len()
 		copied.Set(c.copy(row))
-		for _, v := range t.views {
-			survivors[v.index].push(i, v.hashes[row] != 0 && v.hashes[row] == v.hash(&copied))
-		}
+		s.add(t.views, func(v *view) bool { return v.hashes[row] != 0 && v.hashes[row] == v.hash(&copied) })
 	}
-	return survivors
+	return s
 }
 
 // containers returns, for each column, those that mostly hold its value, as a whole name
@@ -69,11 +69,23 @@ func (t *table) containers() [][]int {
 	return within
 }
 
+// born returns the column of dates whose years are most spread, as those of birth are.
+func (t *table) born() (column int) {
+	least := math.Inf(1)
+	for _, v := range t.views {
+		if chance := v.chance / (v.filled * v.filled); v.term[0].Inner() == keyfile.Year && chance < least {
+			column, least = v.term[0].Column, chance
+		}
+	}
+	return column
+}
+
 // A clerk types rows again, with the mistakes that people make and the changes that time does.
 type clerk struct {
 	table  *table
 	random *rand.Rand
 	within [][]int
+	born   int // the column
 	// haste multiplies the chance of each mistake in a row, since they come together.
 	haste float64
 }
@@ -88,9 +100,11 @@ func (c *clerk) copy(i int) [][]byte {
 	for column, value := range row {
 		kind := t.columns[column].Kind
 		switch {
-		case c.errs(blanked + (1-t.wholes[column].filled)/4):
+		case kind != cell.Sex && c.errs(blanked), c.errs((1 - t.wholes[column].filled) / 2):
 			row[column] = nil
-		case moved && (kind == cell.Address || kind == cell.Phone && c.random.IntN(2) == 0):
+		case moved && (kind == cell.Address || (kind == cell.Phone || kind == cell.Email) && c.random.IntN(2) == 0):
+			row[column] = newHome[column]
+		case kind == cell.Date && column != c.born && c.random.Float64() < otherEvent:
 			row[column] = newHome[column]
 		case len(value) > 0:
 			row[column] = c.retype(value, column)
@@ -125,6 +139,12 @@ func (c *clerk) retype(value []byte, column int) []byte {
 		return words(given, surname)
 	case cell.Date:
 		return c.date(slices.Clone(value), other)
+	case cell.Email:
+		mailbox, domain, _ := bytes.Cut(value, []byte{'@'})
+		if c.errs(replaced) {
+			return other()
+		}
+		return slices.Concat(c.text(mailbox, func() []byte { return mailbox }), []byte{'@'}, domain)
 	case cell.Sex:
 		if c.errs(wrongSex) {
 			return other()
@@ -146,6 +166,8 @@ func (c *clerk) given(name []byte, other func() []byte) []byte {
 		return []byte(string(letters[:1]))
 	case c.errs(petName):
 		return []byte(string(letters[:1+c.random.IntN(min(len(letters), 4))]) + "y")
+	case c.errs(nickname):
+		return other()
 	case c.errs(middleName):
 		return words(name, other())
 	}
@@ -207,6 +229,12 @@ func (c *clerk) date(date []byte, other func() []byte) []byte {
 	case c.errs(wrongDigit):
 		at := c.random.IntN(len(date))
 		date[at] = '0' + (date[at]-'0'+1+byte(c.random.IntN(9)))%10
+	}
+	// Parts are lacking as often as they are in the table.
+	for i, b := range other() {
+		if b == cell.Gap[0] {
+			date[i] = b
+		}
 	}
 	return date
 }

@@ -9,30 +9,48 @@ import (
 
 // A search looks for the keys that find the most copies, less a price for each false link.
 type search struct {
-	table  *table
-	pairs  *pairs
-	copies []bitset // for each view, those that agree with their row
-	apart  relation // what every key must tell apart
-	limit  float64  // on the share of strangers that get a link
-	price  float64  // of a false link, in missed ones
-	random *rand.Rand
+	table     *table
+	pairs     *pairs
+	copies    sample
+	relatives sample  // imagined ones
+	most      int     // keys
+	limit     float64 // on the share of strangers that get a link
+	strict    bool    // the limit is also on those whose link is to a twin or a namesake
+	price     float64 // of a false link, in missed ones
+	random    *rand.Rand
 }
 
 const (
 	leastGain = 3.0 / copyCount // a key that adds less is not worth its time
 	starts    = 16              // of the climb to each key
+	// There may be a few more keys than usual, as long as each finds this share of the copies.
+	spareKeys, spareGain = 6, 0.002
+	// usualPrice is that of a false link where no limit raises it.
+	usualPrice = 2
+	// nameToll is what a key of names alone must gain, since names are the easiest to guess.
+	nameToll = 0.005
+	// smallTable is too few rows to show what is common.
+	smallTable = 1000
 )
 
 func (s *search) run() (keys []key) {
-	s.price = 0.02 / s.limit
+	const mostRaises = 12
+	s.price = usualPrice * defaultFalseLinks / s.limit
 	keys = s.improve(s.improve(s.improve(nil)))
-	for len(keys) > 0 && s.pairs.forecast(keys) > s.limit {
-		s.price *= 1.5
+	for raises := 0; len(keys) > 0 && s.limited(s.pairs.forecast(keys)) > s.limit && raises < mostRaises; raises++ {
+		s.price *= 1.3 + float64(0.2*float64(raises))
 		keys = s.improve(keys)
 	}
-	found := func(k key) int { return countMet(s.copies, k) }
-	slices.SortStableFunc(keys, func(a, b key) int { return cmp.Compare(found(b), found(a)) })
+	slices.SortStableFunc(keys, func(a, b key) int { return cmp.Compare(s.copies.met(b), s.copies.met(a)) })
 	return keys
+}
+
+// limited returns the part of a forecast that the limit is on.
+func (s *search) limited(f forecast) float64 {
+	if s.strict {
+		return f.all()
+	}
+	return f.strangers
 }
 
 // improve puts in each key's place the best that goes with the others, and then adds more.
@@ -44,9 +62,9 @@ func (s *search) improve(keys []key) []key {
 			keys = append(keys, k)
 		}
 	}
-	for len(keys) < maxKeys {
+	for len(keys) < s.most+spareKeys {
 		k := s.best(keys, nil)
-		if k == nil {
+		if k == nil || len(keys) >= s.most && s.copies.found(append(slices.Clip(keys), k))-s.copies.found(keys) < spareGain {
 			break
 		}
 		keys = append(keys, k)
@@ -57,24 +75,22 @@ func (s *search) improve(keys []key) []key {
 // A round is the choice of one key, by what the others leave.
 type round struct {
 	*search
-	missed    []bitset // copies
-	count     int      // of those
-	strangers []bitset // pairs
-	scores    map[string]float64
+	missed, strangers, related, imagined sample
+	scores                               map[string]float64
 }
 
 // best returns the key that adds most to the others, or nil if none is worth adding.
 // A key is believed only when it has been tried on the table, and what that finds
 // counts against all keys like it.
 func (s *search) best(others []key, old key) key {
-	r := round{search: s}
-	r.missed, r.count = unmet(s.copies, copyCount, others)
+	const mostTrials = 40
+	r := round{search: s, missed: s.copies.unmet(others), imagined: s.relatives.unmet(others)}
 	candidates := r.seeds()
 	if old != nil {
 		candidates = append(candidates, old)
 	}
-	for len(candidates) > 0 {
-		r.strangers, _ = unmet(s.pairs.agreeing, len(s.pairs.known), others)
+	for trial := 0; len(candidates) > 0 && trial < mostTrials; trial++ {
+		r.strangers, r.related = s.pairs.strangers.unmet(others), s.pairs.relatives.unmet(others)
 		r.scores = map[string]float64{}
 		for i, k := range candidates {
 			candidates[i] = r.climb(k)
@@ -94,16 +110,16 @@ func (s *search) best(others []key, old key) key {
 func (r *round) seeds() (keys []key) {
 	rarest := slices.Clone(r.table.views)
 	slices.SortStableFunc(rarest, func(a, b *view) int { return cmp.Compare(a.chance, b.chance) })
-	for tries := min(r.count, 20*starts); tries > 0 && len(keys) < starts; tries-- {
-		copied := r.random.IntN(r.count)
+	for tries := min(r.missed.size, 20*starts); tries > 0 && len(keys) < starts; tries-- {
+		copied := r.random.IntN(r.missed.size)
 		var k key
 		var slots uint64
 		for _, v := range rarest {
-			if slots&v.slots == 0 && r.missed[v.index].has(copied) {
+			if slots&v.slots == 0 && r.missed.agreeing[v.index].has(copied) {
 				k, slots = k.with(v), slots|v.slots
 			}
 		}
-		if r.allows(k) && r.price*r.byChance(k) < 1 {
+		if len(k) > 0 && r.price*r.byChance(k) < 1 {
 			keys = append(keys, k)
 		}
 	}
@@ -130,8 +146,6 @@ func (r *round) climb(k key) key {
 	}
 }
 
-func (r *round) allows(k key) bool { return len(k) > 0 && k.tells()&r.apart == r.apart }
-
 // byChance returns the links that a stranger should get. A small table counts as a
 // larger one, since it shows so little of what is common.
 func (r *round) byChance(k key) float64 {
@@ -139,7 +153,7 @@ func (r *round) byChance(k key) float64 {
 }
 
 func (r *round) score(k key) float64 {
-	if !r.allows(k) {
+	if len(k) == 0 {
 		return math.Inf(-1)
 	}
 	id := k.id()
@@ -147,14 +161,31 @@ func (r *round) score(k key) float64 {
 	if known {
 		return score
 	}
-	linked := countMet(r.strangers, k)
-	if all := r.pairs.linked[id]; float64(all) > r.limit*float64(r.pairs.probes) {
-		linked = all
+	linked, all := links{r.strangers.met(k), r.related.met(k)}, r.pairs.linked[id]
+	if r.pairs.share(all.strangers) > r.limit { // then not all were kept
+		linked.strangers = all.strangers
 	}
-	score = k.plainness()*float64(countMet(r.missed, k))/copyCount - r.price*r.pairs.blend(linked, r.byChance(k))
+	if r.pairs.share(all.relatives) > mostRelatives {
+		linked.relatives = all.relatives
+	}
+	relatives := float64(usualPrice * unshown(r.table.len()) * float64(r.imagined.met(k)) / relativeCount)
+	if r.strict {
+		relatives += float64(r.price * r.pairs.share(linked.relatives))
+	} else {
+		relatives += float64(usualPrice * r.pairs.share(linked.relatives))
+	}
+	score = k.plainness()*float64(r.missed.met(k))/copyCount - float64(r.price*r.pairs.blend(linked.strangers, r.byChance(k))) - relatives
+	score -= float64(guessToll(r.table.len()) * r.byChance(k))
+	if !slices.ContainsFunc(k, r.table.tellsMoreThanNames) && slices.ContainsFunc(r.table.wholes, r.table.tellsMoreThanNames) {
+		score -= nameToll + unshown(r.table.len())
+	}
 	r.scores[id] = score
 	return score
 }
+
+// guessToll is a further price on a key's chance. A guesser's budget grows with the table, and the
+// fewer keys a guard has to take, the fewer records change from one month to the next.
+func guessToll(rows int) float64 { return min(float64(rows)*float64(rows)/2e9, 6) }
 
 // plainness is a little under 1, and less for a key that is harder to read. It keeps
 // out the parts that add only noise.

@@ -5,72 +5,80 @@
 package suggest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 	"github.com/espresso-psi/espresso/internal/match/roster"
 )
 
-// DefaultFalseLinks is the share of strangers that may get a link.
-const DefaultFalseLinks = 0.01
+// defaultFalseLinks is the share of strangers that may get a link to someone unrelated.
+const defaultFalseLinks = 0.01
 
 // maxKeys sets the time of a join.
-const maxKeys = 32
+const maxKeys = 26
 
 const moreColumns = "add a column that tells people apart, such as a date of birth, a postcode or a telephone number"
 
-// Keys returns a key file under which at most about the share falseLinks of strangers
-// get a link, and the share that it expects.
+// Keys returns a key file, and the share of strangers that should get a link by it. That is at most
+// about falseLinks. If this is 0, twins and namesakes may add to the default.
 func Keys(r *roster.Roster, columns []keyfile.Column, falseLinks float64) (*keyfile.File, float64, error) {
 	t := newTable(r, columns)
 	if t.len() == 0 {
 		return nil, 0, errors.New("the columns have only blanks and placeholders")
 	}
-	random := rand.New(rand.NewPCG(1, 1))
-	s := search{table: t, pairs: newPairs(t), limit: falseLinks, random: random}
-	s.copies = imagine(t, random)
-	s.apart = findRelatives(t)
+	rows, random := t.len()+t.repeats, rand.New(rand.NewPCG(1, 1))
+	alike := float64(t.alike) / float64(rows)
+	kin := findKin(t, random)
+	c := clerk{table: t, random: random, within: t.containers(), born: t.born()}
+	s := search{
+		table: t, pairs: newPairs(t, kin), copies: c.copies(), relatives: c.relatives(), random: random,
+		most: maxKeys, limit: cmp.Or(falseLinks, defaultFalseLinks), strict: falseLinks > 0,
+	}
+	id := t.nationalID()
+	if id != nil {
+		s.most -= witnessKeys
+	}
 	keys := s.run()
 	if len(keys) == 0 {
 		keys = []key{t.strictest()}
 	}
 	// Rows that are alike count as strangers as far as chance explains them. The rest are repeats.
-	alike := float64(t.alike) / float64(r.Len())
-	rate := max(s.pairs.forecast(keys), min(alike, float64(r.Len())*t.chance(t.strictest())))
+	rates, byChance := s.pairs.forecast(keys), min(alike, float64(rows)*t.chance(t.strictest()))
+	rates.strangers = max(rates.strangers, byChance)
 	switch {
-	case min(rate, 2*alike) > 0.5:
+	case min(rates.all(), 2*alike) > 0.5:
 		return nil, 0, fault.WithHint(fmt.Errorf("these columns cannot tell the rows apart: %s of them are the same as another",
-			Percent(alike)), moreColumns)
-	case rate > falseLinks:
+			percent(alike)), moreColumns)
+	case s.limited(rates) > s.limit:
 		r.Warnf("these columns cannot tell the rows apart well: about %s of strangers will get a link; %s",
-			Percent(rate), moreColumns)
-	case alike > falseLinks:
-		r.Warnf("%s of the rows are the same as another in all these columns: unless they are repeats, "+
-			"the columns cannot tell them apart; %s", Percent(alike), moreColumns)
+			percent(rates.all()), moreColumns)
 	}
-	f := keyfile.File{Columns: columns, Comment: "Two rows are linked if they agree on all the parts of any one key.\n" +
-		"About " + Percent(rate) + " of strangers should get a link.\n"}
-	if slices.ContainsFunc(keys, func(k key) bool { return k.tells()&twins == 0 }) && t.find(isGiven) != nil {
-		f.Comment += "The table shows no families, so some keys have no given name. They would link twins.\n"
-	}
+	f := keyfile.File{Version: keyfile.Newest, Rows: roundedUp(rows), Columns: columns, Comment: fmt.Sprintf(
+		"It needs release %s of matchkey, or a later one.\nTwo rows are linked if they agree on all the parts of any one key.\n"+
+			"About %s of strangers should get a link.\n", keyfile.Release, percent(rates.all()))}
 	for _, k := range keys {
 		f.Keys = append(f.Keys, k.terms())
 	}
-	return &f, rate, nil
+	if id != nil {
+		f.Keys = append(f.Keys, s.witnesses(keys, id)...)
+	}
+	exact := float64(t.repeats) * (1 - byChance/max(alike, 1e-9))
+	s.report(keys, rates, float64(exact)+float64(kin.shares[duplicate]*float64(rows-t.repeats)/2))
+	return &f, rates.all(), nil
 }
 
-// Percent words a share by one digit, or two from a tenth on, so that it gives no count away.
-func Percent(share float64) string {
-	if share >= 0.095 {
-		return fmt.Sprintf("%.0f%%", 100*share)
+// roundedUp keeps one digit of a count.
+func roundedUp(count int) int {
+	unit := 10
+	for count > 10*unit {
+		unit *= 10
 	}
-	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.0e", max(100*share, 0.001)), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64) + "%"
+	return (count + unit - 1) / unit * unit
 }
 
 // A key is views that have no slot in common, in the table's order.
@@ -85,6 +93,13 @@ func (k key) with(v *view) key {
 
 func (k key) without(v *view) key {
 	return slices.DeleteFunc(slices.Clone(k), func(other *view) bool { return other.slots&v.slots != 0 })
+}
+
+func (k key) slots() (all uint64) {
+	for _, v := range k {
+		all |= v.slots
+	}
+	return all
 }
 
 func (k key) id() string {

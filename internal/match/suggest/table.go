@@ -22,7 +22,9 @@ type table struct {
 	roster  *roster.Roster
 	columns []keyfile.Column
 	rows    []int32
-	alike   int // rows of the roster that are the same as another
+	hashes  []uint64 // of those
+	repeats int      // rows of the roster that are the same as an earlier one
+	alike   int      // rows of the roster that are the same as another
 	views   []*view
 	wholes  []*view   // of each column
 	lifts   []float64 // for each pair of views, or 0 until it is needed
@@ -38,7 +40,6 @@ type view struct {
 	hashes []uint32 // for each row; 0 where it has no value
 	filled float64  // the share of rows that have one
 	chance float64  // that two rows agree
-	tells  relation // the relatives that it tells apart
 }
 
 const firstSlot, lastSlot, bothSlots = 1, 2, 3
@@ -59,6 +60,31 @@ func newTable(r *roster.Roster, columns []keyfile.Column) *table {
 }
 
 func (t *table) len() int { return len(t.rows) }
+
+// probes returns how many of the first rows are linked with the rest, to see what a key does.
+func (t *table) probes() int { return min(t.len(), 30_000) }
+
+// remove takes out the marked rows.
+func (t *table) remove(marked []bool) {
+	if !slices.Contains(marked, true) {
+		return
+	}
+	t.rows, t.hashes = unmarked(t.rows, marked), unmarked(t.hashes, marked)
+	for _, v := range t.views {
+		v.hashes = unmarked(v.hashes, marked)
+	}
+	t.findChances()
+}
+
+func unmarked[T int32 | uint32 | uint64](values []T, marked []bool) []T {
+	kept := values[:0]
+	for i, value := range values {
+		if !marked[i] {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
 
 func (t *table) row(values [][]byte, i int) [][]byte { return t.roster.Row(values[:0], int(t.rows[i])) }
 
@@ -83,7 +109,9 @@ func (t *table) findRows() {
 	for i, h := range all {
 		repeats := i > 0 && h.hash == all[i-1].hash
 		if !repeats {
-			t.rows = append(t.rows, h.row)
+			t.rows, t.hashes = append(t.rows, h.row), append(t.hashes, h.hash)
+		} else {
+			t.repeats++
 		}
 		if repeats || i+1 < len(all) && h.hash == all[i+1].hash {
 			t.alike++
@@ -97,10 +125,6 @@ func (t *table) add(slots uint64, values ...keyfile.Value) *view {
 	return v
 }
 
-func through(v keyfile.Value, name keyfile.ViewName, letters int) keyfile.Value {
-	return keyfile.Value{Column: v.Column, Views: append(slices.Clone(v.Views), keyfile.View{Name: name, Letters: letters})}
-}
-
 func (t *table) addViews(column int) {
 	whole, both := keyfile.Value{Column: column}, uint64(bothSlots)<<(2*column)
 	t.wholes = append(t.wholes, t.add(both, whole))
@@ -108,22 +132,28 @@ func (t *table) addViews(column int) {
 	case cell.Sex:
 	case cell.Date:
 		for _, name := range keyfile.DateViews {
-			t.add(both, through(whole, name, 0))
+			t.add(both, whole.Through(name, 0))
 		}
 	case cell.Name:
-		t.add(both, through(whole, keyfile.Sorted, 0))
+		t.add(both, whole.Through(keyfile.Sorted, 0))
 		for slot, name := range []keyfile.ViewName{keyfile.First, keyfile.Last} {
-			word, slots := through(whole, name, 0), uint64(firstSlot)<<(2*column+slot)
+			word, slots := whole.Through(name, 0), uint64(firstSlot)<<(2*column+slot)
 			t.add(slots, word)
 			t.addEnds(slots, word, name == keyfile.First)
 		}
+	case cell.Address:
+		if first := (keyfile.Term{whole.Through(keyfile.First, 0)}); t.usualLength(first) < t.usualLength(keyfile.Term{whole}) {
+			t.add(both, first...) // a house's number, or a postcode's district
+		}
+		t.add(both, whole.Through(keyfile.Sorted, 0))
+		t.addEnds(both, whole, false)
 	case cell.Given, cell.Surname:
-		t.add(both, through(whole, keyfile.First, 0))
-		t.add(both, through(whole, keyfile.Last, 0))
+		t.add(both, whole.Through(keyfile.First, 0))
+		t.add(both, whole.Through(keyfile.Last, 0))
 		fallthrough
 	default:
 		if t.usualLength(keyfile.Term{whole}) > 4 || kind.IsName() {
-			t.add(both, through(whole, keyfile.Sorted, 0))
+			t.add(both, whole.Through(keyfile.Sorted, 0))
 		}
 		t.addEnds(both, whole, kind == cell.Given)
 	}
@@ -131,19 +161,19 @@ func (t *table) addViews(column int) {
 
 // addEnds adds heads and tails of several lengths. One slip leaves a head or a tail intact.
 func (t *table) addEnds(slots uint64, v keyfile.Value, initial bool) {
-	usual := t.usualLength(keyfile.Term{v})
+	usual := t.usualLength(keyfile.Term{v.Through(keyfile.Sorted, 0)}) // which has no e-mail domain
 	lengths := []int{(usual + 2) / 4, usual / 2, (usual + 1) / 2, (3*usual + 1) / 4}
 	if t.columns[v.Column].Kind.IsName() {
 		lengths = append(lengths, 2, 3)
 	}
 	slices.Sort(lengths)
 	if initial {
-		t.add(slots, through(v, keyfile.Head, 1))
+		t.add(slots, v.Through(keyfile.Head, 1))
 	}
 	for _, letters := range slices.Compact(lengths) {
 		if letters < usual && letters < 100 && (letters > 1 || usual == 2) {
-			t.add(slots, through(v, keyfile.Head, letters))
-			t.add(slots, through(v, keyfile.Tail, letters))
+			t.add(slots, v.Through(keyfile.Head, letters))
+			t.add(slots, v.Through(keyfile.Tail, letters))
 		}
 	}
 }
@@ -162,10 +192,9 @@ func (t *table) usualLength(term keyfile.Term) int {
 	return lengths[len(lengths)/2]
 }
 
-// column returns the first of a kind, or -1.
-func (t *table) column(kind cell.Kind) int {
-	return slices.IndexFunc(t.columns, func(c keyfile.Column) bool { return c.Kind == kind })
-}
+func (t *table) kind(v *view) cell.Kind { return t.columns[v.term[0].Column].Kind }
+
+func (t *table) column(kind cell.Kind) int { return keyfile.FirstOf(t.columns, kind) }
 
 // names returns the given name and the surname, and their slots; or no slots if there are not both.
 func (t *table) names() (given, surname keyfile.Value, slots uint64) {
@@ -175,7 +204,7 @@ func (t *table) names() (given, surname keyfile.Value, slots uint64) {
 	}
 	whole := keyfile.Value{Column: t.column(cell.Name)}
 	if whole.Column >= 0 {
-		return through(whole, keyfile.First, 0), through(whole, keyfile.Last, 0), bothSlots << (2 * whole.Column)
+		return whole.Through(keyfile.First, 0), whole.Through(keyfile.Last, 0), bothSlots << (2 * whole.Column)
 	}
 	return given, surname, 0
 }
@@ -189,7 +218,7 @@ func (t *table) addSwaps() {
 	t.add(slots, given, surname)
 	for _, end := range []keyfile.ViewName{keyfile.Head, keyfile.Tail} {
 		for _, letters := range []int{2, 3} {
-			t.add(slots, through(given, end, letters), through(surname, end, letters))
+			t.add(slots, given.Through(end, letters), surname.Through(end, letters))
 		}
 	}
 }
@@ -218,6 +247,10 @@ func (t *table) hashViews() {
 		}
 		return nil
 	})
+	t.findChances()
+}
+
+func (t *table) findChances() {
 	_ = parallel.Each(context.Background(), len(t.views), func(i int) error {
 		t.findChance(t.views[i])
 		return nil
@@ -254,7 +287,7 @@ func (k key) agreeing(rows int) (pairs float64, filled int) {
 // findChance starts from a guess by the view's length, which counts as one pair that agrees.
 // So a table too small to show any does not pass for one where none would.
 func (t *table) findChance(v *view) {
-	rows := min(t.len(), 200_000)
+	rows := t.probes()
 	pairs, filled := key{v}.agreeing(rows)
 	guess := max(math.Pow(0.35, float64(t.usualLength(v.term))), 0.002)
 	v.filled = float64(filled) / float64(rows)
@@ -268,6 +301,9 @@ func (t *table) findChance(v *view) {
 // as a town does with its postcode.
 func (t *table) lift(a, b *view) float64 {
 	lift := &t.lifts[a.index*len(t.views)+b.index]
+	if x, y := t.kind(a), t.kind(b); x.IsName() && roleOf[y] == homeRole || y.IsName() && roleOf[x] == homeRole {
+		return 1 // households are no chance, and show when the table is linked with itself
+	}
 	if *lift == 0 {
 		rows := min(t.len(), 5000)
 		pairs, _ := key{a, b}.agreeing(rows)
@@ -294,4 +330,8 @@ func (t *table) chance(k key) float64 {
 func (t *table) strictest() key {
 	fullest := slices.MaxFunc(t.wholes, func(a, b *view) int { return cmp.Compare(a.filled, b.filled) })
 	return slices.DeleteFunc(slices.Clone(t.wholes), func(v *view) bool { return v.filled < 0.7*fullest.filled })
+}
+
+func (t *table) tellsMoreThanNames(v *view) bool {
+	return !t.kind(v).IsName() && v.chance < 0.1*v.filled*v.filled
 }

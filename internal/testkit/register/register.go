@@ -93,15 +93,37 @@ func (w *world) household() []person {
 	return people
 }
 
-// Write writes two CSV tables of so many rows each, about half of them people that both have.
-// Each person is in either list or both by a draw of their own, so families are split.
-func Write(alice, bob io.Writer, rows int, seed uint64) error {
-	w := world{Rand: rand.New(rand.NewPCG(seed, 0)), postcodes: min(20+rows/400, 2600)}
+func newWorld(rows int, seed uint64) *world {
+	w := &world{Rand: rand.New(rand.NewPCG(seed, 0)), postcodes: min(20+rows/400, 2600)}
 	w.givens = map[string]stock{
 		"F": w.newStock(3000, 6, "a ia ie y ine elle ette ah en"), "M": w.newStock(2000, 4, "o on us er ard y ias in ew"),
 	}
 	w.surnames = w.newStock(80_000, 12, "son s er man ton ez ski ley ford i ing berg o ett")
 	w.streets = w.newStock(5000, 20, "wood field ton dale by")
+	return w
+}
+
+// WriteOthers writes a table of so many other people, with no slips, from the population that Write
+// draws on for the same rows and seed.
+func WriteOthers(to io.Writer, people, rows int, seed uint64) error {
+	w := newWorld(rows, seed)
+	w.Rand = rand.New(rand.NewPCG(seed, 1))
+	list := bufio.NewWriter(to)
+	_, _ = list.WriteString("truth," + Columns + "\n") // Flush reports any error
+	for written := 0; written < people; {
+		for _, p := range w.household() {
+			written++
+			_, _ = fmt.Fprintf(list, "o%d,%s,%s,%s,%s,%s,%s\n", written, p.given, p.surname, p.born.Format(time.DateOnly), p.sex,
+				p.street, p.postcode)
+		}
+	}
+	return list.Flush()
+}
+
+// Write writes two CSV tables of so many rows each, about half of them people that both have.
+// Each person is in either list or both by a draw of their own, so families are split.
+func Write(alice, bob io.Writer, rows int, seed uint64) error {
+	w := newWorld(rows, seed)
 	lists := [2]*bufio.Writer{bufio.NewWriter(alice), bufio.NewWriter(bob)}
 	layouts := [2]string{"02/01/2006", time.DateOnly}
 	var written [2]int

@@ -1,0 +1,60 @@
+package rarity
+
+import (
+	"context"
+	"math"
+
+	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/match/keyfile"
+	"github.com/espresso-psi/espresso/internal/match/roster"
+)
+
+// margin is by how much a guard errs high. A guesser who knows the guard tries the values that only
+// just pass it, among which are those that the table happens to have fewer of than it should.
+const margin = 2
+
+// roundedDown returns a power of √2, from 1 on.
+func roundedDown(x float64) float64 {
+	rounded := 1.0
+	for rounded*math.Sqrt2 <= x {
+		rounded *= math.Sqrt2
+	}
+	return rounded
+}
+
+// Guard returns the one that leaves out each key which one blind guess hits with a chance above
+// the limit. It also says what a budget can then open.
+func Guard(r *roster.Roster, f *keyfile.File, limit float64) roster.Guard {
+	m := New(r, f)
+	most := limit / (margin * m.rounded)
+	const batch = 64 * 64
+	guarded := make([][]uint64, len(f.Keys))
+	for position := range guarded {
+		guarded[position] = make([]uint64, (r.Len()+63)/64)
+	}
+	type tally struct{ keys, left int }
+	tallies := make([]tally, r.Len()/batch+1)
+	_ = parallel.Chunks(context.Background(), r.Len(), batch, func(lo, hi int) error { // nothing fails
+		t := &tallies[lo/batch]
+		for position, bits := range guarded {
+			for row := lo; row < hi; row++ {
+				share := m.Key(row, position)
+				if share > 0 {
+					t.keys++
+				}
+				if share > most {
+					bits[row/64] |= 1 << (row % 64)
+					t.left++
+				}
+			}
+		}
+		return nil
+	})
+	var all tally
+	for _, t := range tallies {
+		all.keys, all.left = all.keys+t.keys, all.left+t.left
+	}
+	r.Notef("the guard leaves out %.0f%% of the keys; a budget of 1000 rows buys %d blind guesses, which should open at most %.3g cards",
+		100*float64(all.left)/float64(max(all.keys, 1)), 1000*len(f.Keys), 1000*float64(len(f.Keys))*limit)
+	return func(row, position int) bool { return guarded[position][row/64]>>(row%64)&1 != 0 }
+}
