@@ -11,7 +11,7 @@ func (c *call) byPairs() bool { return !c.client.Query.Join }
 func (c *call) expect(out *results.Writer) error {
 	q := c.client.Query
 	if q.Items {
-		if err := out.ExpectItems(c.client.Records); err != nil {
+		if err := out.ExpectItems(); err != nil {
 			return err
 		}
 	}

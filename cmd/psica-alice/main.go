@@ -51,7 +51,7 @@ func queryFlags() []cli.Flag {
 			Usage: "with --resume, print what has been paid for. She asks nothing, and says what is missing"},
 		&cli.BoolFlag{Name: "items",
 			Usage: "print a row for each shared item, if Bob allows it. He does so with --reveal-items. If there is " +
-				"none, the exit status is 1. --threshold and --top choose the pairs, by their number of shared items or --by a_in_b"},
+				"none, the exit status is 1. --threshold and --top choose the pairs, by their number of shared items or the field of --by"},
 		&cli.IntFlag{Name: "pad", Action: tool.Between("pad", 1, 1<<30),
 			Usage: "round each set's visible size up to a multiple of `N`"},
 		&cli.IntFlag{Name: "blind-sketch", Action: tool.Between("blind-sketch", 1, 1<<20),

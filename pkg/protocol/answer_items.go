@@ -5,6 +5,7 @@ import (
 
 	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/pkg/record"
+	"github.com/espresso-psi/espresso/pkg/similarity"
 )
 
 type itemsKind struct{}
@@ -46,10 +47,19 @@ const whichItems = "exactly which of her items each of your sets holds"
 func (sharedItems) tells(layout) string    { return whichItems + ", and " + tellsSizes }
 func (sharedItems) exposure(b *Bob) string { return "an answer can show " + whichItems + b.sizesShow() }
 
+// sizesAlone is the score in the row of an item. A sizeB of 0 means that it is hidden.
+func sizesAlone(sizeA, sizeB int) similarity.Score {
+	return similarity.Score{
+		SizeA: similarity.Maybe[int]{Value: sizeA, Known: true},
+		SizeB: similarity.Maybe[int]{Value: sizeB, Known: sizeB > 0},
+	}
+}
+
 // emitItems gives the rows of a pair. shared has a place for each item of her set,
 // and then for her padding.
 func (r *receiving) emitItems(i, j int, set *record.Set, shared []bool) error {
 	row := r.row(i, j)
+	row.Score = sizesAlone(r.sizes(i, j))
 	for place, isShared := range shared {
 		switch {
 		case !isShared:

@@ -125,7 +125,7 @@ func TestJoinsOfBandsItemsAndPaddedSets(t *testing.T) {
 
 	padding := joins
 	padding.Pad = 16
-	items := private(t, hers, Query{Items: true}, rt.Must(NewBob(his, Config{Answers: Items, RevealNames: true})))
+	items := private(t, hers, Query{Items: true}, rt.Must(NewBob(his, Config{Answers: Items, RevealNames: true, Pad: 16})))
 	checkRows(t, private(t, hers, Query{Join: true, Items: true, Pad: 7}, marked(his, padding, "s")), items)
 	for _, r := range private(t, hers, Query{Join: true}, marked(his, padding, "s")) {
 		if r.SizeB.Known || r.Jaccard.Known || !r.AInB.Known {

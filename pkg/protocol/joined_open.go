@@ -182,14 +182,15 @@ func (j *joining) elements(in *wire.Reader, f *Fetched) (elements []int32, err e
 func (j *joining) emitPair(rule similarity.Rule, i, his int, shared []int) error {
 	hers, card, emit := j.records[i], j.cards[his], j.emit
 	row := rowOf(hers.Name, i, card.Name, his)
+	sizeB := 0
+	if j.present.shown.sizes && !j.present.Padded {
+		sizeB = card.Size
+	}
 	if !j.query.Items {
-		sizeB := 0
-		if j.present.shown.sizes && !j.present.Padded {
-			sizeB = card.Size
-		}
 		row.Score = rule.Joined(shared, hers.Size(), sizeB)
 		return emit(row)
 	}
+	row.Score = sizesAlone(hers.Size(), sizeB)
 	for _, place := range shared {
 		row.Item = string(hers.Set.At(place))
 		if err := emit(row); err != nil {

@@ -78,6 +78,6 @@ type Row struct {
 	IndexA, IndexB int
 	Score
 	// Item is one item that the two sets share, as its bytes. A row that has one has
-	// no Score.
+	// no Score but for SizeA and SizeB.
 	Item string
 }

@@ -42,7 +42,7 @@ func TestItemRows(t *testing.T) {
 		{[]string{"-1", "a\x1fb", ""}, "a\tb\titem\nx\t#1\t'-1\nx\t#1\tb\"a\\x1fb\"\nx\t#1\tb\"\"\n", nil},
 	} {
 		w, path := open(t, "")
-		err := errors.Join(w.Expect(similarity.NewRule(rt.Range(0, 1))), w.ExpectItems(nil))
+		err := errors.Join(w.Expect(similarity.NewRule(rt.Range(0, 1))), w.ExpectItems())
 		for _, item := range c.items {
 			err = errors.Join(err, w.Write(row{A: "x", B: "#1", Item: item}))
 		}
@@ -52,7 +52,7 @@ func TestItemRows(t *testing.T) {
 		}
 	}
 	w, _ := open(t, "--one-to-one")
-	if w.ExpectItems(nil) == nil || w.Close() == nil {
+	if w.ExpectItems() == nil || w.Close() == nil {
 		t.Error("items were paired off")
 	}
 }

@@ -4,7 +4,7 @@
 //
 //	out, err := results.NewWriter(c) // checks the flags, opens the output
 //	defer out.Discard()
-//	err = out.ExpectItems(hers)      // only if the rows will be shared items
+//	err = out.ExpectItems()          // only if the rows will be shared items
 //	err = out.Expect(rule)           // before the query, so that a bad flag does not spend one
 //	err = out.ExpectJoin(rule)       // in its place, for a join
 //	out.AddPairs(n)                  // once for each Bob
@@ -151,23 +151,23 @@ func (w *Writer) Threshold() (field string, least float64) {
 // Write takes the next row.
 func (w *Writer) Write(r similarity.Row) error {
 	w.current = r
+	if isItem(&w.current) && w.items == nil {
+		_ = w.ExpectItems() // it sets refused
+	}
+	if w.items != nil {
+		return w.writeItem(&w.current)
+	}
 	w.noise.add(&w.current)
 	if !w.started {
 		if err := w.start(&w.current); err != nil {
 			return err
 		}
 	}
-	if w.items != nil {
-		return w.writeItem(&w.current)
-	}
 	return w.selection.add(&w.current, w.pass)
 }
 
 // start settles what depends on the kind of answer, which is Bob's to choose.
 func (w *Writer) start(first *row) error {
-	if isItem(first) && w.items == nil {
-		_ = w.ExpectItems(nil) // it sets refused
-	}
 	if err := cmp.Or(w.refused, w.selection.chooseMeasure(first, w.rule)); err != nil {
 		return err
 	}
