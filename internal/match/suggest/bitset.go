@@ -36,28 +36,43 @@ func (s sample) met(k key) (n int) {
 
 // unmet returns the members that agree on none of the keys.
 func (s sample) unmet(keys []key) sample {
-	var open []int
+	open, size := make(bitset, (s.size+63)/64), 0
+	for word := range open {
+		var met uint64
+		for _, k := range keys {
+			met |= meet(s.agreeing, k, word)
+		}
+		open[word] = ^met & (1<<min(s.size-64*word, 64) - 1)
+		size += bits.OnesCount64(open[word])
+	}
+	rest := sample{make([]bitset, len(s.agreeing)), size}
+	for v, set := range s.agreeing {
+		rest.agreeing[v] = set.only(open, size)
+	}
+	return rest
+}
+
+// only returns the set among some numbers, which are so many, and are numbered afresh.
+func (b bitset) only(among bitset, count int) bitset {
+	packed, to := make(bitset, (count+63)/64), uint(0)
+	for word, free := range among {
+		for members := b[word]; free != 0; free &= free - 1 {
+			packed[to>>6] |= members >> (bits.TrailingZeros64(free) & 63) & 1 << (to & 63)
+			to++
+		}
+	}
+	return packed
+}
+
+// found returns the share of the members that agree on any of the keys.
+func (s sample) found(keys []key) float64 {
+	count := 0
 	for word := range (s.size + 63) / 64 {
 		var met uint64
 		for _, k := range keys {
 			met |= meet(s.agreeing, k, word)
 		}
-		for free := ^met; free != 0; free &= free - 1 {
-			if i := 64*word + bits.TrailingZeros64(free); i < s.size {
-				open = append(open, i)
-			}
-		}
+		count += bits.OnesCount64(met)
 	}
-	rest := sample{make([]bitset, len(s.agreeing)), len(open)}
-	for v, set := range s.agreeing {
-		packed := make(bitset, (len(open)+63)/64)
-		for to, from := range open {
-			packed[to>>6] |= set[from>>6] >> (from & 63) & 1 << (to & 63)
-		}
-		rest.agreeing[v] = packed
-	}
-	return rest
+	return float64(count) / float64(s.size)
 }
-
-// found returns the share of the members that agree on any of the keys.
-func (s sample) found(keys []key) float64 { return 1 - float64(s.unmet(keys).size)/float64(s.size) }

@@ -10,7 +10,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 )
 
-const copyCount = 30_000
+const copyCount = 60_000
 
 // The chances of each change to a value, where the clerk is of middling care.
 const (
@@ -20,7 +20,7 @@ const (
 	namesSwapped = 0.02
 	initialOnly  = 0.02
 	petName      = 0.02
-	nickname     = 0.03
+	nickname     = 0.05
 	middleName   = 0.015
 	married      = 0.01
 	barrelAfter  = 0.005
@@ -80,12 +80,25 @@ func (t *table) born() (column int) {
 	return column
 }
 
+// neglect takes a table with many blanks to have many other faults too.
+func (t *table) neglect() float64 {
+	var blank, columns float64
+	for _, v := range t.wholes {
+		if v.filled > 0.4 { // others are of what few people have, such as a middle name
+			blank, columns = blank+1-v.filled, columns+1
+		}
+	}
+	return 1 + 3*blank/max(columns, 1)
+}
+
 // A clerk types rows again, with the mistakes that people make and the changes that time does.
 type clerk struct {
 	table  *table
 	random *rand.Rand
 	within [][]int
 	born   int // the column
+	// neglect multiplies the chance of every mistake.
+	neglect float64
 	// haste multiplies the chance of each mistake in a row, since they come together.
 	haste float64
 }
@@ -95,7 +108,7 @@ func (c *clerk) errs(chance float64) bool { return c.random.Float64() < chance*c
 func (c *clerk) copy(i int) [][]byte {
 	t := c.table
 	row := t.row(nil, i)
-	c.haste = []float64{0.5, 0.5, 0.5, 1.5, 1.5, 3.5}[c.random.IntN(6)]
+	c.haste = c.neglect * []float64{0.5, 0.5, 0.5, 1.5, 1.5, 3.5}[c.random.IntN(6)]
 	moved, newHome := c.random.Float64() < movedHouse, c.stranger()
 	for column, value := range row {
 		kind := t.columns[column].Kind

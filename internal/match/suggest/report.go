@@ -29,8 +29,8 @@ func (s *search) report(keys []key, rates forecast, duplicates float64) {
 		r.Warnf("the keys find few of the imagined copies, so people with a slip or a blank will often be missed; %s", moreColumns)
 	}
 	var needed []string
-	for column, whole := range s.table.wholes {
-		without := slices.DeleteFunc(slices.Clone(keys), func(k key) bool { return k.slots()&whole.slots != 0 })
+	for column := range s.table.wholes {
+		without := slices.DeleteFunc(slices.Clone(keys), func(k key) bool { return k.has(column) })
 		if s.copies.found(without) < fewWithout*found {
 			needed = append(needed, strconv.Quote(s.table.columns[column].Name))
 		}

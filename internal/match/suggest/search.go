@@ -21,10 +21,10 @@ type search struct {
 }
 
 const (
-	leastGain = 3.0 / copyCount // a key that adds less is not worth its time
-	starts    = 16              // of the climb to each key
-	// There may be a few more keys than usual, as long as each finds this share of the copies.
-	spareKeys, spareGain = 6, 0.002
+	leastGain = 0.0001 // a key that adds less is not worth its time
+	starts    = 16     // of the climb to each key
+	// spareKeys may be added to the usual number, as long as few copies are found.
+	spareKeys = 6
 	// usualPrice is that of a false link where no limit raises it.
 	usualPrice = 2
 	// nameToll is what a key of names alone must gain, since names are the easiest to guess.
@@ -34,12 +34,25 @@ const (
 )
 
 func (s *search) run() (keys []key) {
-	const mostRaises = 12
+	const mostRaises, halvings = 12, 2
 	s.price = usualPrice * defaultFalseLinks / s.limit
 	keys = s.improve(s.improve(s.improve(nil)))
-	for raises := 0; len(keys) > 0 && s.limited(s.pairs.forecast(keys)) > s.limit && raises < mostRaises; raises++ {
-		s.price *= 1.3 + float64(0.2*float64(raises))
+	passes := func(keys []key) bool { return len(keys) == 0 || s.limited(s.pairs.forecast(keys)) <= s.limit }
+	var tooLow float64
+	for raises := 0; raises < mostRaises && !passes(keys); raises++ {
+		tooLow = s.price
+		s.price *= 1.4 + float64(0.2*float64(raises))
 		keys = s.improve(keys)
+	}
+	// The last raise may have gone too far.
+	for high, i := s.price, 0; tooLow > 0 && i < halvings; i++ {
+		s.price = (tooLow + high) / 2
+		looser := s.improve(slices.Clone(keys))
+		if !passes(looser) {
+			tooLow = s.price
+		} else if high = s.price; s.copies.found(looser) > s.copies.found(keys) {
+			keys = looser
+		}
 	}
 	slices.SortStableFunc(keys, func(a, b key) int { return cmp.Compare(s.copies.met(b), s.copies.met(a)) })
 	return keys
@@ -62,9 +75,9 @@ func (s *search) improve(keys []key) []key {
 			keys = append(keys, k)
 		}
 	}
-	for len(keys) < s.most+spareKeys {
+	for len(keys) < s.most || len(keys) < s.most+spareKeys && s.copies.found(keys) < fewCopies {
 		k := s.best(keys, nil)
-		if k == nil || len(keys) >= s.most && s.copies.found(append(slices.Clip(keys), k))-s.copies.found(keys) < spareGain {
+		if k == nil {
 			break
 		}
 		keys = append(keys, k)

@@ -34,7 +34,7 @@ func Keys(r *roster.Roster, columns []keyfile.Column, falseLinks float64) (*keyf
 	rows, random := t.len()+t.repeats, rand.New(rand.NewPCG(1, 1))
 	alike := float64(t.alike) / float64(rows)
 	kin := findKin(t, random)
-	c := clerk{table: t, random: random, within: t.containers(), born: t.born()}
+	c := clerk{table: t, random: random, within: t.containers(), born: t.born(), neglect: t.neglect()}
 	s := search{
 		table: t, pairs: newPairs(t, kin), copies: c.copies(), relatives: c.relatives(), random: random,
 		most: maxKeys, limit: cmp.Or(falseLinks, defaultFalseLinks), strict: falseLinks > 0,
@@ -95,11 +95,8 @@ func (k key) without(v *view) key {
 	return slices.DeleteFunc(slices.Clone(k), func(other *view) bool { return other.slots&v.slots != 0 })
 }
 
-func (k key) slots() (all uint64) {
-	for _, v := range k {
-		all |= v.slots
-	}
-	return all
+func (k key) has(column int) bool {
+	return slices.ContainsFunc(k, func(v *view) bool { return v.term[0].Column == column || v.term[len(v.term)-1].Column == column })
 }
 
 func (k key) id() string {

@@ -54,6 +54,7 @@ func newTable(r *roster.Roster, columns []keyfile.Column) *table {
 		t.addViews(column)
 	}
 	t.addSwaps()
+	t.shareSlots()
 	t.hashViews()
 	t.lifts = make([]float64, len(t.views)*len(t.views))
 	return t
@@ -207,6 +208,21 @@ func (t *table) names() (given, surname keyfile.Value, slots uint64) {
 		return whole.Through(keyfile.First, 0), whole.Through(keyfile.Last, 0), bothSlots << (2 * whole.Column)
 	}
 	return given, surname, 0
+}
+
+// shareSlots keeps a key from having one name twice, where a whole name stands beside its parts.
+func (t *table) shareSlots() {
+	within := t.containers()
+	for _, v := range t.views {
+		for _, value := range v.term {
+			slot := map[cell.Kind]uint64{cell.Given: firstSlot, cell.Surname: lastSlot}[t.columns[value.Column].Kind]
+			for _, whole := range within[value.Column] {
+				if t.columns[whole].Kind == cell.Name {
+					v.slots |= slot << (2 * whole)
+				}
+			}
+		}
+	}
 }
 
 // addSwaps adds the two names in either order.

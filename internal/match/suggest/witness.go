@@ -27,7 +27,7 @@ func (s *search) witnesses(keys []key, id *view) (added []keyfile.Key) {
 	alone := slices.ContainsFunc(keys, func(k key) bool { return len(k) == 1 && k[0] == id })
 	// A guard would take a short id by itself, and the witnesses with it.
 	alone = alone && float64(s.table.len()) < math.Pow10(s.table.usualLength(id.term)-5)
-	others := slices.DeleteFunc(slices.Clone(keys), func(k key) bool { return k.slots()&id.slots != 0 })
+	others := slices.DeleteFunc(slices.Clone(keys), func(k key) bool { return k.has(id.term[0].Column) })
 	var chosen []key
 	for len(others) > 0 && len(added) < witnessKeys {
 		missed := s.copies.unmet(chosen)
