@@ -28,7 +28,8 @@ func others(people, rows int) []byte {
 }
 
 // guessing gives her a budget of as many rows as Bob has. She knows the register's frequencies from half a
-// million others, and those of a public set from her own side of it, which also has her real addresses.
+// million others, and those of a public set from her rows that he lacks, or from all of
+// hers if those are few. Her real addresses are those of her own rows, and in the register his too.
 func guessing(sets []set) {
 	measure.Heading(fmt.Sprintf("Guessing, and --guard %v", guardLimit))
 	for _, s := range sets {
@@ -37,6 +38,10 @@ func guessing(sets []set) {
 		read := func(l register.List) *roster.Roster { return l.Roster(f, func(string) {}) }
 		bob, homes := read(s.bob), read(s.alice)
 		population := homes
+		his := people("b")
+		if strangers := slices.DeleteFunc(slices.Clone(s.alice), func(row []string) bool { return his[row[0]] }); len(strangers) > 1000 {
+			population = read(strangers)
+		}
 		if s.name == "register" {
 			population, homes = read(register.Parse(others(million/2, registerRows))), read(slices.Concat(s.alice, s.bob[1:]))
 		}

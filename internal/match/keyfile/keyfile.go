@@ -21,7 +21,10 @@ const (
 )
 
 // Newest is the version of the format that is written, and Release the first that reads it.
-const Newest, Release = 2, "1.3"
+const (
+	Newest  = 2
+	Release = "1.3"
+)
 
 // A File is the columns of a table, and the keys made of them.
 type File struct {

@@ -3,8 +3,10 @@ package rarity
 import (
 	"context"
 	"math"
+	"strconv"
 
 	"github.com/espresso-psi/espresso/internal/base/parallel"
+	"github.com/espresso-psi/espresso/internal/base/setting"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 	"github.com/espresso-psi/espresso/internal/match/roster"
 )
@@ -54,7 +56,12 @@ func Guard(r *roster.Roster, f *keyfile.File, limit float64) roster.Guard {
 	for _, t := range tallies {
 		all.keys, all.left = all.keys+t.keys, all.left+t.left
 	}
-	r.Notef("the guard leaves out %.0f%% of the keys; a budget of 1000 rows buys %d blind guesses, which should open at most %.3g cards",
-		100*float64(all.left)/float64(max(all.keys, 1)), 1000*len(f.Keys), 1000*float64(len(f.Keys))*limit)
+	r.Notef("the guard leaves out %.0f%% of the keys; a budget of 1000 rows buys %d blind guesses, which should open at most %s cards",
+		100*float64(all.left)/float64(max(all.keys, 1)), 1000*len(f.Keys),
+		strconv.FormatFloat(math.Round(1e6*float64(len(f.Keys))*limit)/1000, 'f', -1, 64))
+	if 3*all.left > all.keys {
+		r.Warnf("the guard leaves out over a third of the keys, so many people with a slip or a blank will be missed; "+
+			"choose keys with more columns, or raise the limit of %v", setting.Guard)
+	}
 	return func(row, position int) bool { return guarded[position][row/64]>>(row%64)&1 != 0 }
 }

@@ -151,7 +151,7 @@ func (m *Model) Share(row int, v keyfile.Value) float64 { return m.find(keyfile.
 // IsUnique reports whether hardly any two rows agree on a value, which is as for Share.
 func (m *Model) IsUnique(v keyfile.Value) bool {
 	f := m.find(keyfile.Term{v})
-	return m.people >= 100 && f.repeats < 0.05*m.people
+	return len(f.counts) > 100 && f.repeats < 0.05*float64(len(f.counts))
 }
 
 // Key returns the share of people who have a row's key, at a position from 0.

@@ -198,7 +198,10 @@ func (r *round) score(k key) float64 {
 
 // guessToll is a further price on a key's chance. A guesser's budget grows with the table, and the
 // fewer keys a guard has to take, the fewer records change from one month to the next.
-func guessToll(rows int) float64 { return min(float64(rows)*float64(rows)/2e9, 6) }
+func guessToll(rows int) float64 {
+	size := float64(rows) / 46_000
+	return min(size*size*size, 9)
+}
 
 // plainness is a little under 1, and less for a key that is harder to read. It keeps
 // out the parts that add only noise.

@@ -31,7 +31,12 @@ func (s *search) witnesses(keys []key, id *view) (added []keyfile.Key) {
 	var chosen []key
 	for len(others) > 0 && len(added) < witnessKeys {
 		missed := s.copies.unmet(chosen)
-		best := slices.MaxFunc(others, func(a, b key) int { return missed.met(a) - missed.met(b) })
+		choices := others
+		// The first needs only what every table has.
+		if basic := slices.DeleteFunc(slices.Clone(others), s.table.goesBeyondBasics); len(chosen) == 0 && len(basic) > 0 {
+			choices = basic
+		}
+		best := slices.MaxFunc(choices, func(a, b key) int { return missed.met(a) - missed.met(b) })
 		chosen, others = append(chosen, best), slices.DeleteFunc(others, func(k key) bool { return slices.Equal(k, best) })
 		added = append(added, append(best.terms(), keyfile.Term{id.term[0].Through(keyfile.Filled, 0)}))
 		if !alone {
@@ -39,4 +44,9 @@ func (s *search) witnesses(keys []key, id *view) (added []keyfile.Key) {
 		}
 	}
 	return added
+}
+
+// goesBeyondBasics reports whether a key has more than names and dates.
+func (t *table) goesBeyondBasics(k key) bool {
+	return slices.ContainsFunc(k, func(v *view) bool { return !t.kind(v).IsName() && t.kind(v) != cell.Date })
 }

@@ -87,6 +87,12 @@ func logicalType(e *format.SchemaElement) format.LogicalTypeValue {
 	return nil
 }
 
+// HasText reports whether the column's values can be read.
+func (c Column) HasText() bool {
+	_, err := textOf(c)
+	return !c.List && err == nil
+}
+
 // InUTC reports whether the column holds moments, which are then written as a clock in UTC shows them.
 func (c Column) InUTC() bool {
 	if t, ok := logicalType(c.element).(*format.TimestampType); ok {

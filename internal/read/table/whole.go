@@ -70,8 +70,8 @@ func (o *objects) appendWhole(values [][]byte, object []byte) [][]byte {
 
 func wholeParquet(f *parquet.File, o Options) (columns []parquet.Column) {
 	for _, c := range f.Columns {
-		if c.List {
-			o.Warn(fmt.Sprintf("the column %q holds lists, and is left out", c.Name))
+		if !c.HasText() {
+			o.Warn(fmt.Sprintf("the column %q holds lists or another type that has no form as text, and is left out", c.Name))
 			continue
 		}
 		columns, o.Place.All = append(columns, c), append(o.Place.All, c.Name)
