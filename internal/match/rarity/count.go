@@ -45,11 +45,11 @@ type texter struct {
 
 // of returns a text that is valid until the next call.
 func (t *texter) of(row int) []byte {
-	t.values = t.model.roster.Row(t.values[:0], row)
-	for i := range t.values {
-		if i != t.term[0].Column && i != t.term[len(t.term)-1].Column {
-			t.values[i] = nil
-		}
+	if t.values == nil {
+		t.values = make([][]byte, max(t.term[0].Column, t.term[len(t.term)-1].Column)+1)
+	}
+	for _, v := range t.term {
+		t.values[v.Column] = t.model.roster.Value(row, v.Column)
 	}
 	t.row.Set(t.values)
 	return t.row.Text(t.term)
@@ -160,7 +160,7 @@ func (m *Model) findLift(p *pairing) {
 	// Pairs are first counted in buckets, and only those of a full bucket one by one.
 	buckets := make([]uint8, 1<<20)
 	counts := map[[2]uint32]int32{}
-	for pass := range 2 {
+	for pass := 0; pass == 0 || pass == 1 && slices.Contains(buckets, least); pass++ {
 		for row, counted := range m.counted {
 			a, b := p.a.values[row], p.b.values[row]
 			if !counted || p.a.counts[a] < least || p.b.counts[b] < least {

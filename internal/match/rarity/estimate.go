@@ -9,6 +9,9 @@ import (
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
 )
 
+// knownHomes is the least share of the real addresses in a guesser's list that the table is taken to have.
+const knownHomes = 1.0 / 30
+
 // unseen returns what a value that was seen once is worth, as a count, by Good and Turing's rule. That
 // takes the values seen twice, so it is capped by the same rule one step up: people who were entered
 // twice then make no ids look common.
@@ -20,6 +23,9 @@ func (f *factor) unseen() (worth, singles float64) {
 		}
 	}
 	worth = min((float64(2*seen[2])+1)/(seen[1]+1), (float64(3*seen[3])+1)/(seen[2]+1))
+	if f.slots == homeSlot {
+		worth = max(worth, knownHomes)
+	}
 	return min(1/roundedDown(1/worth), 1), seen[1]
 }
 
@@ -59,7 +65,6 @@ func (m *Model) estimate(f *factor, examples []int32, calendars map[int]*calenda
 	case kind == cell.Email:
 		floor = max(floor, 1e-7) // about as rare as a name
 	}
-	var values [][]byte
 	for value := 1; value < len(f.counts); value++ {
 		share := m.shareOf(f.counts[value], unseen)
 		switch {
@@ -72,8 +77,8 @@ func (m *Model) estimate(f *factor, examples []int32, calendars map[int]*calenda
 		case m.isNumber(v): // one that comes again is a household's or one person's, and no likelier for that
 			share = m.shareAmong(beyondFamily(f.counts[value]))
 		case calendars[v.Column] != nil:
-			values = m.roster.Row(values[:0], int(examples[value]))
-			share, floor = m.shareAmong(beyondFamily(f.counts[value])), calendars[v.Column].share(values[v.Column], v.Inner())
+			date := m.roster.Value(int(examples[value]), v.Column)
+			share, floor = m.shareAmong(beyondFamily(f.counts[value])), calendars[v.Column].share(date, v.Inner())
 		}
 		f.shares[value] = float32(min(max(share, floor), 1))
 	}
@@ -157,10 +162,9 @@ func (m *Model) calendars() map[int]*calendar {
 		}
 		count := func(from, to int, even float64) map[string]float64 {
 			f := factor{}
-			var values [][]byte
 			part := func(row int) []byte {
-				values = m.roster.Row(values[:0], row)
-				return values[column][min(from, len(values[column])):min(to, len(values[column]))]
+				date := m.roster.Value(row, column)
+				return date[min(from, len(date)):min(to, len(date))]
 			}
 			examples := m.tally(&f, map[uint64]uint32{}, func(row int) (uint64, bool) { return xxh3.Hash(part(row)), true })
 			shares := map[string]float64{}

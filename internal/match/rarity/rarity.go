@@ -73,7 +73,7 @@ func New(r *roster.Roster, f *keyfile.File, further ...keyfile.Value) *Model {
 	return m
 }
 
-func each[T interface{ *factor | *pairing }](items []T, do func(T)) {
+func each[T *factor | *pairing](items []T, do func(T)) {
 	_ = parallel.Each(context.Background(), len(items), func(i int) error { // nothing fails
 		do(items[i])
 		return nil

@@ -66,6 +66,14 @@ func TestColumnsThatGoTogether(t *testing.T) {
 	}
 }
 
+func TestAnAddressAloneIsGuardedHoweverRare(t *testing.T) {
+	_, bob := register.Lists(2000, 4)
+	f := parse("column given: given; column home: address; key 1: home")
+	if _, share := guarded(bob.With("home", func(person uint64) string { return fmt.Sprintf("%x Street", person) }), f); share < 0.99 {
+		t.Errorf("only %v are guarded", share)
+	}
+}
+
 func TestIDs(t *testing.T) {
 	_, bob := register.Lists(5000, 4)
 	f := parse("column given: given; column n: id; key 1: n")

@@ -102,6 +102,15 @@ func (r *Roster) Row(values [][]byte, row int) [][]byte {
 	return values
 }
 
+// Value returns one of a row's.
+func (r *Roster) Value(row, column int) []byte {
+	if r.IsLeftOut(row) {
+		return nil
+	}
+	t, row := r.locate(row)
+	return t.values[column].at(row)
+}
+
 // Warnf warns of something that concerns all the tables.
 func (r *Roster) Warnf(format string, args ...any) { r.parts[0].Warn(fmt.Sprintf(format, args...)) }
 
