@@ -95,7 +95,7 @@ married,Miriam,Webb,1984-03-09,F,12 Elm Street,01037
 -sister,Martha,Castellano,1987-11-21,F,12 Elm Street,01037
 -husband,Marco,Castellano,1981-06-30,M,12 Elm Street,01037
 `
-	for _, rows := range []int{1, 40} {
+	for _, rows := range []int{1, 10, 40, 100} {
 		var a, b bytes.Buffer
 		rt.Must(0, register.Write(&a, &b, rows, 5))
 		bob := read(b.String()+patient, register.Columns)

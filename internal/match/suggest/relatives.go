@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/espresso-psi/espresso/internal/match/cell"
 	"github.com/espresso-psi/espresso/internal/match/keyfile"
@@ -43,7 +44,13 @@ func (c *clerk) relatives() (s sample) {
 }
 
 func (c *clerk) ofRelative(value []byte, column int, relation tie) []byte {
-	switch kind := c.table.columns[column].Kind; {
+	// Where these are all that there is to go by, they are the hardest ones: of one sex, and often of one initial.
+	kind, hard := c.table.columns[column].Kind, c.table.len() < smallTable
+	switch {
+	case hard && kind == cell.Sex:
+	case hard && kind == cell.Given && relation == housemate && c.random.IntN(3) == 0:
+		_, size := utf8.DecodeRune(value)
+		return slices.Concat(value[:size], c.invent(value[size:]))
 	case kind == cell.Given && relation != namesake, kind == cell.ID, kind == cell.Text && relation != twin:
 		return c.invent(value)
 	case kind == cell.Name && relation != namesake:
