@@ -42,7 +42,7 @@ var extractions = []struct{ since, file, command string }{
 	{"1.2", "his-bands.mp", "minhash --join 0.5 his.mp hers.mp"},
 	{"1.2", "people.mp", "matchkey --keys keys-1.txt people.csv"},
 	{"1.3", "keys.txt", "matchkey --suggest --column given,surname,born,postcode people.csv"},
-	{"1.3", "guarded.mp", "matchkey --keys keys.txt --guard 0.0001 people.csv"},
+	{"1.3", "guarded.mp", "matchkey --keys keys.txt --guard 0.001 people.csv"},
 }
 
 // Each query must give the same rows whichever build plays each role. Alice's options

@@ -56,7 +56,7 @@ func Guard(r *roster.Roster, f *keyfile.File, limit float64) roster.Guard {
 	for _, t := range tallies {
 		all.keys, all.left = all.keys+t.keys, all.left+t.left
 	}
-	r.Notef("the guard leaves out %.0f%% of the keys; a budget of 1000 rows buys %d blind guesses, which should open at most %s cards",
+	r.Notef("the guard leaves out %.0f%% of the keys; a budget of 1000 rows buys %d blind guesses, which should open at most %s of the cards",
 		100*float64(all.left)/float64(max(all.keys, 1)), 1000*len(f.Keys),
 		strconv.FormatFloat(math.Round(1e6*float64(len(f.Keys))*limit)/1000, 'f', -1, 64))
 	if 3*all.left > all.keys {
