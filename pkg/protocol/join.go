@@ -192,8 +192,11 @@ func (joinSteps) keptSize(elements int) int { return elements * elementSize }
 
 func (joinSteps) finalize(kept []byte) join.Finalize {
 	unblinded := pointsIn[oprf.Unblinded](kept)
-	return func(y []byte, i int, input []byte) []byte {
-		value := oprf.Finalize(input, &unblinded[i])
-		return append(y, value[:]...)
+	return func(y []byte, elements []int, inputs []byte) []byte {
+		for n, i := range elements {
+			value := oprf.Finalize(inputs[n*join.InputSize:][:join.InputSize], &unblinded[i])
+			y = append(y, value[:]...)
+		}
+		return y
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/espresso-psi/espresso/internal/base/parallel"
 	"github.com/espresso-psi/espresso/internal/crypto/field"
 	"github.com/espresso-psi/espresso/internal/crypto/join"
+	"github.com/espresso-psi/espresso/internal/crypto/manyhash"
 	"github.com/espresso-psi/espresso/internal/crypto/transfer"
 	"github.com/espresso-psi/espresso/internal/crypto/tree"
 )
@@ -170,13 +171,18 @@ func (s *Share) Keep(ctx context.Context, room *Room, n int) ([]byte, error) {
 
 // Finalize returns the PRF of a part, from what she has kept of it.
 func Finalize(kept []byte) join.Finalize {
-	return func(y []byte, i int, input []byte) []byte {
-		if z := kept[KeptSize(i):]; le.Uint64(z[8:]) == repeatMark {
-			i = int(min(le.Uint64(z), uint64(i)))
+	prefix := append([]byte(outputLabel), kept[:pointSize]...)
+	return func(y []byte, elements []int, inputs []byte) []byte {
+		var room [grain * (join.InputSize + field.Size)]byte
+		tails, start := room[:0], len(y)
+		for n, i := range elements {
+			if z := kept[KeptSize(i):]; le.Uint64(z[8:]) == repeatMark {
+				i = int(min(le.Uint64(z), uint64(i)))
+			}
+			tails = append(append(tails, inputs[n*join.InputSize:][:join.InputSize]...), kept[KeptSize(i):][:field.Size]...)
 		}
-		var room [128]byte
-		data := append(append(room[:0], outputLabel...), kept[:pointSize]...)
-		sum := sha256.Sum256(append(append(data, input...), kept[KeptSize(i):KeptSize(i+1)]...))
-		return append(y, sum[:]...)
+		y = append(y, make([]byte, len(elements)*sha256.Size)...)
+		manyhash.Sum256(y[start:], prefix, tails)
+		return y
 	}
 }

@@ -53,7 +53,7 @@ func agreeing(t *testing.T, a *Alice, b Block, reply []byte, key *Key) (n int) {
 	for part := range b.Parts {
 		hers, inputs := Finalize(rt.Must(share.Keep(t.Context(), &room, part))), inputsOf(a, b, part)
 		key.Evaluate(inputs, func(i int, y []byte) {
-			if bytes.Equal(hers(nil, i, inputs[i]), y) {
+			if bytes.Equal(hers(nil, []int{i}, inputs[i]), y) {
 				n++
 			}
 		})

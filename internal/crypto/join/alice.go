@@ -2,7 +2,6 @@ package join
 
 import (
 	"context"
-	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/binary"
 	"errors"
@@ -118,29 +117,15 @@ func (o *Opener) Links(
 	found := make([][]hit, (len(elements)+share-1)/share)
 	err = parallel.Chunks(ctx, len(elements), share, func(lo, hi int) (err error) {
 		var records []uint32
-		var input [sha256.Size]byte
-		var y []byte
-		for i, element := range elements[lo:hi] {
-			if element < 0 {
-				continue
-			}
-			key, present := t.Key(part, int(element))
-			if !present {
-				continue
-			}
-			input = inputOf(t, part, key)
-			y = prf(y[:0], lo+i, input[:])
+		return probe{t, part, prf, &list}.each(elements[lo:hi], lo, func(element int32, input *[InputSize]byte, y []byte) error {
 			if records, err = o.holders(records[:0], &list, y, 2); err != nil {
 				return err
 			}
-			switch len(records) {
-			case 0:
-				continue
-			case 1:
+			if len(records) == 1 {
 				found[lo/share] = append(found[lo/share], hit{element, links.Keep(records)})
-				continue
+				return nil
 			}
-			holders, known := common.Load(input)
+			holders, known := common.Load(*input)
 			if !known {
 				if records, err = o.holders(records, &list, y, joinkey.MaxHolders+1); err != nil {
 					return err
@@ -148,11 +133,11 @@ func (o *Opener) Links(
 				mu.Lock()
 				holders = links.Keep(records)
 				mu.Unlock()
-				common.Store(input, holders)
+				common.Store(*input, holders)
 			}
 			found[lo/share] = append(found[lo/share], hit{element, holders.(joinkey.Holders)})
-		}
-		return nil
+			return nil
+		})
 	})
 	for _, h := range slices.Concat(found...) {
 		links.Add(int(h.element), h.holders)

@@ -42,8 +42,8 @@ const grain = 512
 // Evaluate is Bob's side of a PRF: it tells each, in order, the value of each input, which lasts for the call.
 type Evaluate func(inputs [][]byte, each func(i int, y []byte))
 
-// Finalize is Alice's: it appends to y the value of the input that she sent as element i of a part.
-type Finalize func(y []byte, i int, input []byte) []byte
+// Finalize is Alice's: it appends to y the value of each input, which she sent as those elements of a part.
+type Finalize func(y []byte, elements []int, inputs []byte) []byte
 
 // A secret opens the card of one of Bob's records, in one query.
 type secret [16]byte
@@ -55,12 +55,6 @@ func appendInputPrefix(b []byte, t *joinkey.Table, part int) []byte {
 		position = 0
 	}
 	return binary.BigEndian.AppendUint32(append(b, inputLabel...), position)
-}
-
-// inputOf returns the PRF's input for a key.
-func inputOf(t *joinkey.Table, part int, key []byte) [InputSize]byte {
-	var room [128]byte
-	return sha256.Sum256(append(appendInputPrefix(room[:0], t, part), key...))
 }
 
 // Inputs sets those of some elements of a part, from lo on. out must hold random ones, which
