@@ -75,6 +75,8 @@ func (noisy) caution(p layout) string {
 	return fmt.Sprintf("her %d records may overlap, and then the noise averages out", p.alice.records)
 }
 
+var _ sealedAnswer = noisy{}
+
 func (n noisy) noise() *sealed.Noise { return n.Noise }
 
 func (n noisy) scoreCount(r *receiving, i, j, opened int) (similarity.Score, error) {

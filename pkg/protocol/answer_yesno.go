@@ -164,3 +164,5 @@ func (y yesNo) turnReader(ctx context.Context, r *receiving, key *sealed.Key) tu
 		})
 	}
 }
+
+var _ sealedAnswer = yesNo{}

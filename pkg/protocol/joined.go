@@ -30,7 +30,7 @@ func (q Query) family() family {
 	return pairwise{}
 }
 
-func (joined) suits(s parameters) (bool, error) { return s.whole(record.KindSet), nil }
+func (joined) suits(s parameters) (bool, error) { return s.whole(record.KindSet), nil } //nolint:unparam // It is part of steps.
 
 func (joined) chosen(q Query, s parameters) (Protocols, error) {
 	switch {
@@ -116,10 +116,11 @@ func (joined) extent(h hello) (extent, error) {
 func (joined) batch(p layout, n int) layout {
 	h := hello{Query: p.parameters, Records: n}
 	if positions := joinkey.Positions(p.Form.Recipe); positions > 0 {
-		parts, most := 0, n*positions
+		most := n * positions
 		if p.protocol.id == FastJoin {
 			most = fastjoin.Within(most)
 		}
+		var parts int
 		h.Records, parts = joinkey.Batch(p.elements, len(p.parts), most)
 		for part := range parts {
 			h.Parts = append(h.Parts, part+1)
@@ -209,7 +210,7 @@ func newJoiner(s parameters) joiner {
 func (j *joiner) self() *joiner { return j }
 func joinerOf(a *Alice) *joiner { return a.asker.(interface{ self() *joiner }).self() }
 
-func (j *joiner) add(r record.Record) error {
+func (j *joiner) add(r record.Record) error { //nolint:unparam // It is part of asker.
 	j.records = append(j.records, r)
 	return nil
 }

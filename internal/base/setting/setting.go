@@ -26,38 +26,41 @@ func (s Setting) If(given bool) string {
 
 // Those of the two roles.
 var (
-	Noise, AddNoise = Setting{"protocol.Config.Noise", "--noise"}, Setting{"setting protocol.Config.Noise", "--noise EPS"}
-	YesNo, AddYesNo = Setting{"protocol.Config.YesNo", "--yes-no"}, Setting{"setting protocol.Config.YesNo", "--yes-no T"}
-	Pad             = Setting{"protocol.Config.Pad", "--pad"}
-	RevealSize      = Setting{"protocol.Config.RevealSize", "--reveal-size"}
-	MinItems        = Setting{"protocol.Config.MinItems", "--min-items"}
-	MaxItems        = Setting{"protocol.Config.MaxItems", "--max-items"}
-	MaxWork         = Setting{"protocol.Config.MaxWork", "--max-work"}
-	MaxRecords      = Setting{"protocol.Config.MaxRecords", "--max-records"}
-	Shard           = Setting{"protocol.Config.Shard", "--shard"}
-	History         = Setting{"protocol.Config.History", "--history"}
-	ServeSealed     = Setting{"protocol.Sealed", "--sealed"}
-	ServeJoin       = Setting{"protocol.Join", "--join"}
-	ServeFast       = Setting{"protocol.FastJoin", "--fast"}
-	AskFast         = Setting{"protocol.Query.Fast", "--fast"}
-	ServeItems      = Setting{"protocol.Items", "--reveal-items"}
-	AskSealed       = Setting{"protocol.Query.Sealed", "psica-alice --sealed"}
-	AskJoin         = Setting{"protocol.Query.Join", "--join"}
-	AskItems        = Setting{"protocol.Query.Items", "--items"}
-	BlindSketch     = Setting{"protocol.Query.BlindSketch", "--blind-sketch"}
-	InBatches       = Setting{"in batches of", "with psica-alice --batch"}
+	Noise       = Setting{"protocol.Config.Noise", "--noise"}
+	AddNoise    = Setting{"setting protocol.Config.Noise", "--noise EPS"}
+	YesNo       = Setting{"protocol.Config.YesNo", "--yes-no"}
+	AddYesNo    = Setting{"setting protocol.Config.YesNo", "--yes-no T"}
+	Pad         = Setting{"protocol.Config.Pad", "--pad"}
+	RevealSize  = Setting{"protocol.Config.RevealSize", "--reveal-size"}
+	MinItems    = Setting{"protocol.Config.MinItems", "--min-items"}
+	MaxItems    = Setting{"protocol.Config.MaxItems", "--max-items"}
+	MaxWork     = Setting{"protocol.Config.MaxWork", "--max-work"}
+	MaxRecords  = Setting{"protocol.Config.MaxRecords", "--max-records"}
+	Shard       = Setting{"protocol.Config.Shard", "--shard"}
+	History     = Setting{"protocol.Config.History", "--history"}
+	ServeSealed = Setting{"protocol.Sealed", "--sealed"}
+	ServeJoin   = Setting{"protocol.Join", "--join"}
+	ServeFast   = Setting{"protocol.FastJoin", "--fast"}
+	AskFast     = Setting{"protocol.Query.Fast", "--fast"}
+	ServeItems  = Setting{"protocol.Items", "--reveal-items"}
+	AskSealed   = Setting{"protocol.Query.Sealed", "psica-alice --sealed"}
+	AskJoin     = Setting{"protocol.Query.Join", "--join"}
+	AskItems    = Setting{"protocol.Query.Items", "--items"}
+	BlindSketch = Setting{"protocol.Query.BlindSketch", "--blind-sketch"}
+	InBatches   = Setting{"in batches of", "with psica-alice --batch"}
 )
 
 // Those of a comparison, and of sketches.
 var (
-	Sample, AddSample = Setting{"similarity.Rule.Sample", "--sample"}, Setting{"set similarity.Rule.Sample", "add --sample K"}
-	Seed              = Setting{"similarity.Rule.Seed", "--seed"}
-	Rotations         = Setting{"similarity.Rule.Rotations", "--rotations"}
-	AskRotations      = Setting{"ask with similarity.Rule.Rotations", "psica-alice --rotations"}
-	Bands             = Setting{"minhash.Bands", "minhash --join"}
-	Bits              = Setting{"minhash.Params.Bits", "minhash --bits"}
-	ShortSketch       = Setting{"minhash.Params.K 400 minhash.Params.Bits 4", "minhash -k 400 --bits 4"}
-	Scheme            = Setting{"minhash.Params.Scheme", "minhash --scheme"}
+	Sample       = Setting{"similarity.Rule.Sample", "--sample"}
+	AddSample    = Setting{"set similarity.Rule.Sample", "add --sample K"}
+	Seed         = Setting{"similarity.Rule.Seed", "--seed"}
+	Rotations    = Setting{"similarity.Rule.Rotations", "--rotations"}
+	AskRotations = Setting{"ask with similarity.Rule.Rotations", "psica-alice --rotations"}
+	Bands        = Setting{"minhash.Bands", "minhash --join"}
+	Bits         = Setting{"minhash.Params.Bits", "minhash --bits"}
+	ShortSketch  = Setting{"minhash.Params.K 400 minhash.Params.Bits 4", "minhash -k 400 --bits 4"}
+	Scheme       = Setting{"minhash.Params.Scheme", "minhash --scheme"}
 )
 
 // Those of documents, images and irises.

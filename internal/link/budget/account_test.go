@@ -15,7 +15,7 @@ import (
 func TestTheTightestRateSaysWhatIsLeft(t *testing.T) {
 	for _, rates := range []Rates{{{3, time.Hour}, {9, Ever}}, {{9, Ever}, {3, time.Hour}}} {
 		b := New(rates, "")
-		rt.Must(chargeTo(b, "a", 1))
+		_ = rt.Must(chargeTo(b, "a", 1))
 		if a := rt.Must(b.Account("a")); a.Left() != 2 || a.LeftUnder(Ever) != 8 {
 			t.Errorf("%v: %d left, and %d for ever", rates, a.Left(), a.LeftUnder(Ever))
 		}
@@ -25,7 +25,7 @@ func TestTheTightestRateSaysWhatIsLeft(t *testing.T) {
 func TestAllOfLoopbackIsOneAsker(t *testing.T) {
 	b := New(Rates{{4, Ever}}, "")
 	for _, asker := range []string{"127.0.0.1", "127.9.9.9", "::1", "::/64"} {
-		rt.Must(chargeTo(b, asker, 1))
+		_ = rt.Must(chargeTo(b, asker, 1))
 	}
 	if left := rt.Must(b.Account("127.0.0.1")).Left(); left != 0 {
 		t.Errorf("%d left", left)
@@ -34,7 +34,7 @@ func TestAllOfLoopbackIsOneAsker(t *testing.T) {
 
 func TestTheSuggestedBatchSuitsAFreshPeriod(t *testing.T) {
 	b := New(Rates{{15, time.Hour}, {1000, Ever}}, "")
-	rt.Must(chargeTo(b, "a", 14))
+	_ = rt.Must(chargeTo(b, "a", 14))
 	if r := rt.Must(chargeTo(b, "a", 100)); !strings.Contains(r.Mend, "--batch 15 ") {
 		t.Error(r.Mend)
 	}
@@ -120,7 +120,7 @@ func TestALedgerStaysInVersionOneUntilItNeedsMore(t *testing.T) {
 	for _, step := range []struct{ name, version string }{{"", "1"}, {"ann\t\"", "2"}, {"ann\t\"", "2"}} {
 		a := rt.Must(b.Account("key"))
 		a.Name = step.name
-		rt.Must(b.Charge(a, of(1), func(int) error { return nil }))
+		_ = rt.Must(b.Charge(a, of(1), func(int) error { return nil }))
 		if !strings.HasPrefix(string(rt.Must(os.ReadFile(path))), "espresso ledger "+step.version) || rt.Must(b.Accounts())[0].Name != step.name {
 			t.Errorf("%+v:\n%s", step, rt.Must(os.ReadFile(path)))
 		}

@@ -101,7 +101,7 @@ func (f *resumeFile) dropOutdated(versions map[source]protocol.Terms) error {
 		_, err = io.Copy(out, io.MultiReader(append(stay, io.NewSectionReader(f.file, f.oldSize, f.size-f.oldSize))...))
 	}
 	if err != nil {
-		return nil //nolint:nilerr // With no room for a copy they stay, and she still gets her rows.
+		return nil // with no room for a copy they stay, and she still gets her rows
 	}
 	if runtime.GOOS == "windows" { // which replaces no file that is open
 		f.close()
