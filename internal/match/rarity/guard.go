@@ -15,11 +15,15 @@ import (
 // just pass it, among which are those that the table happens to have fewer of than it should.
 const margin = 2
 
-// roundedDown returns a power of √2, from 1 on.
+// step is the eighth root of 2. Each time that a table passes a power of it, some rows' records change
+// at once, and that must stay well under the tenth at which a history refuses a load.
+const step = 1.0905077326652577
+
+// roundedDown returns a power of step, from 1 on.
 func roundedDown(x float64) float64 {
 	rounded := 1.0
-	for rounded*math.Sqrt2 <= x {
-		rounded *= math.Sqrt2
+	for rounded*step <= x {
+		rounded *= step
 	}
 	return rounded
 }
