@@ -8,7 +8,7 @@
 //	signal NAME HUP|TERM|KILL signal that Bob
 //	await NAME REGEXP         wait until his stderr matches
 //	ended NAME N              wait until he exits, which must be with N
-//	need WHAT...              end as package need does, unless each is there: a program, data or sshd
+//	need WHAT...              end as package need does, unless each is there: a program, data, reported or sshd
 //
 // $ROOT is the repository. $DATA is the folder of the public data, from ESPRESSO_DATA.
 // The condition [ipv6] holds where that can be used.
@@ -112,6 +112,10 @@ func needs(ts *testscript.TestScript, _ bool, wanted []string) {
 		switch what {
 		case "data":
 			need.Data(t)
+		case "reported": // these are not published, so a copy of the public data may well lack them
+			if _, err := os.Stat(filepath.Join(need.Data(t), what)); err != nil {
+				t.Skip("the unpublished pictures in the data's folder reported are absent")
+			}
 		case "sshd":
 			need.Program(t, "/usr/sbin/sshd")
 			// As root it needs the folder that its package's service makes.
