@@ -360,6 +360,7 @@ func TestAnAliceFromTheManualJoinsFast(t *testing.T) {
 // She declares one record, and spends all her guesses on one position. The 7 parts of a table
 // have one total, so 6 cells give her nothing.
 func TestAnAliceWhoFitsAKeyToEveryCellGetsThoseAndNoOther(t *testing.T) {
+	long(t)
 	t.Parallel()
 	f := specFitter{newSpecBlock(2, make([]byte, 16)), map[int]specEquation{}}
 	var fitted []string
@@ -394,6 +395,7 @@ func TestAnAliceWhoFitsAKeyToEveryCellGetsThoseAndNoOther(t *testing.T) {
 
 // Her two positions are a block each.
 func TestABobFromTheManualIsUnderstoodFast(t *testing.T) {
+	long(t)
 	smallBlocks(t, 1)
 	alice := rt.Must(NewAlice(records{rt.Keyed("a", "x", "y")}, fast))
 	var request bytes.Buffer
@@ -413,6 +415,7 @@ func TestABobFromTheManualIsUnderstoodFast(t *testing.T) {
 }
 
 func TestTheManualHasTheVectorsOfAFastJoin(t *testing.T) {
+	long(t)
 	t.Parallel()
 	b, u := newSpecBlock(1, make([]byte, 16)), specInput(1, "abc")
 	table := make([]fp, b.m)

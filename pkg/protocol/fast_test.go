@@ -66,6 +66,7 @@ func TestAFastJoinIsTheClearOneAcrossBlocks(t *testing.T) {
 
 // The batches overlap, come in any order, and may be of either join.
 func TestAFastJoinInBatches(t *testing.T) {
+	long(t)
 	t.Parallel()
 	rng := rt.Rand(2)
 	hers, his := rt.KeyRecords(rng, 5, 3, 3), rt.KeyRecords(rng, 6, 3, 3)
@@ -80,6 +81,7 @@ func TestAFastJoinInBatches(t *testing.T) {
 
 // One Alice asks twice about two blocks, and one request is answered twice. Records are alike, and keys missing.
 func TestNothingRecursInAFastJoin(t *testing.T) {
+	long(t)
 	smallBlocks(t, 1)
 	side := slices.Repeat(records{rt.Keyed("r", "x", "")}, 9)
 	alice, bob := rt.Must(NewAlice(side, fast)), marked(side, fastJoins, "s")

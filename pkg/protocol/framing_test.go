@@ -28,6 +28,7 @@ func frameLengths(message []byte) (lengths []int) {
 // Each query is run on two inputs with the same public extent, but other sizes, masks
 // and overlaps, and is long enough to take several batches.
 func TestFramesDependOnlyOnWhatIsPublic(t *testing.T) {
+	long(t)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	sets := func(records, from, size int) []record.Record {
 		return slices.Repeat([]record.Record{rt.Range(from, from+size)}, records)

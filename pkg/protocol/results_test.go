@@ -51,6 +51,13 @@ func talkAs(t testing.TB, alice *Alice, bob *Bob) *transcript {
 	return &x
 }
 
+// long leaves a test out of the short runs: make quick, the race detector and the other arithmetic paths.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
+}
+
 func private(t testing.TB, hers records, q Query, bob *Bob) []similarity.Row {
 	t.Helper()
 	x := talk(t, hers, q, bob)
@@ -271,6 +278,7 @@ func (s scenario) oneWay(t testing.TB) (request, state []byte) {
 }
 
 func TestOneWayThroughStoredState(t *testing.T) {
+	long(t)
 	t.Parallel()
 	for name, s := range allScenarios() {
 		if name == "blind" || name == "noisy" {

@@ -365,6 +365,7 @@ func TestAliceGoesOverToASealedQuery(t *testing.T) {
 }
 
 func TestDamageToLargeSealedMessagesGivesNoWrongRow(t *testing.T) {
+	long(t)
 	t.Parallel()
 	for name, s := range largeScenarios() {
 		alice, bob, x := recorded(t, s)
