@@ -52,6 +52,11 @@ func NewBob(records []record.Record, c Config) (*Bob, error) {
 		return nil, err
 	}
 	b.columns, b.digest = keyColumns(records), sync.OnceValue(func() [sha256.Size]byte { return hashRecords(records) })
+	if c.History != "" {
+		if err := b.remember(); err != nil {
+			return nil, err
+		}
+	}
 	if err := b.chooseAnswer(); err != nil {
 		return nil, err
 	}
@@ -59,11 +64,6 @@ func NewBob(records []record.Record, c Config) (*Bob, error) {
 		b.usual.Store(&native)
 	}
 	b.list()
-	if c.History != "" {
-		if err := b.remember(); err != nil {
-			return nil, err
-		}
-	}
 	return b, nil
 }
 

@@ -54,6 +54,10 @@ func (c *Config) checkHistory() error {
 
 // remember numbers his records, and puts them in that order.
 func (b *Bob) remember() error {
+	// Records of a kind that he would not serve must not begin a history.
+	if err := (&Bob{config: b.config, form: b.form, records: b.records[:1]}).chooseAnswer(); err != nil {
+		return err
+	}
 	numbering, err := history.Update(b.config.History, b.records, b.config.RevealNames, b.digest)
 	if err != nil {
 		return err
@@ -70,13 +74,11 @@ func (b *Bob) remember() error {
 	}
 	sum := sha256.Sum256(append(h.live.Bytes(), h.last().ID[:]...))
 	h.version = [16]byte(sum[:])
-	b.history, h.asGiven = h, func() *Bob { return b }
-	if slices.IsSorted(given) {
-		return nil
-	}
-	ordered := b.only(order)
-	b.records, b.names, b.sizes, b.answer = ordered.records, ordered.names, ordered.sizes, ordered.answer
+	b.history, b.records = h, pick(b.records, order)
 	h.asGiven = sync.OnceValue(func() *Bob {
+		if slices.IsSorted(given) {
+			return b
+		}
 		for j, n := range given {
 			given[j], _ = slices.BinarySearch(h.Numbers, n)
 		}
