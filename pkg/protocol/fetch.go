@@ -136,15 +136,17 @@ type Fetched struct {
 // ReadFetched reads the start of what Fetch wrote. The rest must stay readable for [Open].
 func ReadFetched(r *io.SectionReader) (*Fetched, error) {
 	f := &Fetched{data: r}
-	_, err := f.start()
+	_, err := f.readStart()
 	if err != nil {
 		return nil, fmt.Errorf("not a usable kept response: %w", err)
 	}
 	return f, nil
 }
 
-// start returns a reader of the data.
-func (f *Fetched) start() (in *wire.Reader, err error) {
+// start returns a reader of the data. It leaves f as it is, which others may be looking at.
+func (f *Fetched) start() (*wire.Reader, error) { return (&Fetched{data: f.data}).readStart() }
+
+func (f *Fetched) readStart() (in *wire.Reader, err error) {
 	in = wire.NewReader(io.NewSectionReader(f.data, 0, f.data.Size()))
 	if f.header, err = wire.ReadMap[fetchedHeader](in, wire.Fetched); err != nil {
 		return nil, err
