@@ -292,7 +292,6 @@ func readEntry(rest *io.SectionReader, places placeLists) (e resumeEntry, err er
 func (f *resumeFile) reserve(size float64) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	_ = f.file.Truncate(f.size) // of a short entry, and of any room that a failed run set aside
 	err := spool.Reserve(f.file, filepath.Dir(f.path), f.size, size+float64(len(f.ids)*len(recordID{})))
 	if err != nil {
 		_ = f.file.Truncate(f.size) // of what little could be set aside
