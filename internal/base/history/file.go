@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -24,14 +23,6 @@ type header struct {
 }
 
 const version = 1
-
-// resolved follows a symbolic link, so that Bobs who name one file in two ways share its lock.
-func resolved(path string) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	return path
-}
 
 // read takes an empty file for a history with no entries.
 func read(path string) (*history, error) {
@@ -128,7 +119,7 @@ func (h *history) write(path string) error {
 	_ = os.Remove(fresh) // as a kill leaves it
 	file, err := os.OpenFile(fresh, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
-		return cause(err)
+		return fault.Cause(err)
 	}
 	if old, err := os.Stat(path); err == nil {
 		_ = file.Chmod(old.Mode().Perm()) // Bobs under several users may share it
@@ -138,15 +129,8 @@ func (h *history) write(path string) error {
 	}
 	if err != nil {
 		_ = os.Remove(fresh)
-		return cause(err)
+		return fault.Cause(err)
 	}
 	atomicfile.SyncFolder(filepath.Dir(path))
 	return nil
-}
-
-func cause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
 }

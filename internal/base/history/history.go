@@ -12,6 +12,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/lockedfile"
 
+	"github.com/espresso-psi/espresso/internal/base/atomicfile"
 	"github.com/espresso-psi/espresso/internal/base/fault"
 	"github.com/espresso-psi/espresso/pkg/record"
 )
@@ -42,7 +43,7 @@ func Update(path string, records []record.Record, named bool, digest func() [32]
 			"serve them without one")
 	}
 	ids := idsOf(records)
-	path = resolved(path)
+	path = atomicfile.Resolved(path) // so that Bobs who name one file in two ways share its lock
 	unlock, err := lockedfile.MutexAt(path + ".lock").Lock()
 	if err != nil {
 		return Numbering{}, fault.FileError(path, err)

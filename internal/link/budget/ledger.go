@@ -76,10 +76,7 @@ func openLedger(path string, earlier *openedLedger) (*openedLedger, error) {
 func (l *openedLedger) close() { _ = l.file.Close() } // what matters has been synced
 
 func (l *openedLedger) explain(err error) error {
-	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("%s: cannot use the ledger: %w", l.path, err)
+	return fmt.Errorf("%s: cannot use the ledger: %w", l.path, fault.Cause(err))
 }
 
 func (l *openedLedger) read() error {

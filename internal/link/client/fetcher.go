@@ -218,7 +218,7 @@ func (f *fetcher) check(t protocol.Terms, b batch, to *shelf) error {
 			return err
 		}
 	}
-	if t.Left.Known && !f.advised {
+	if c.Batch > 0 && t.Left.Known && !f.advised {
 		f.advised = true
 		c.warnOfSmallBatches(f.gaps(), rest)
 	}

@@ -50,7 +50,7 @@ func (c *Client) guesses(b batch) (n int64) {
 // warnOfSmallBatches is for those that a fast join's least charge makes dear.
 func (c *Client) warnOfSmallBatches(gaps []protocol.Gap, batches []batch) {
 	whole, cut := c.allGuesses(gaps)/int64(c.parts()), c.allGuesses(batches)/int64(c.parts())
-	if c.Batch > 0 && cut > whole+whole/10 {
+	if cut > whole+whole/10 {
 		c.Warn(fmt.Sprintf("in these batches the job counts as %d records, and whole it would count as %d; "+
 			"from --batch %d up they cost no more, nor do any without --fast", cut, whole, (freeBatch+c.parts()-1)/c.parts()))
 	}

@@ -22,14 +22,6 @@ const earlierInfix = ".earlier-"
 
 func earlierName(path string) string { return path + earlierInfix + strings.ToLower(rand.Text()[:8]) }
 
-// resolved follows a symbolic link, so that earlier states lie beside the file itself.
-func resolved(path string) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	return path
-}
-
 // saveState puts Alice's state at path. It returns where any earlier one has gone.
 func saveState(alice *protocol.Alice, path string) (earlier string, err error) {
 	if info, err := os.Stat(path); err == nil && !atomicfile.Replaces(path, info) {
@@ -40,7 +32,7 @@ func saveState(alice *protocol.Alice, path string) (earlier string, err error) {
 	}
 	// It is written under such a name too, and takes path only while that is free.
 	// So of two requests made at once, neither is lost.
-	given, path := path, resolved(path)
+	given, path := path, atomicfile.Resolved(path) // earlier states lie beside the file itself
 	fresh := earlierName(path)
 	if err := writeState(alice, fresh); err != nil {
 		return "", errors.New(strings.ReplaceAll(err.Error(), fresh, given))
@@ -130,7 +122,7 @@ func findState(path, id string) string {
 	if holds(path) {
 		return path
 	}
-	folder, name := filepath.Split(resolved(path))
+	folder, name := filepath.Split(atomicfile.Resolved(path))
 	entries, _ := os.ReadDir(filepath.Join(folder, "."))
 	for _, e := range entries {
 		if other := folder + e.Name(); strings.HasPrefix(e.Name(), name+earlierInfix) && holds(other) {
